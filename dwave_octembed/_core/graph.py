@@ -1,0 +1,147 @@
+"""The graph that all inner code works on: nodes are indices, and edges are arrays."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Flags, Ints, offsets
+
+
+class Adjacency(NamedTuple):
+    """A graph in compressed rows, for kernels.
+
+    Each edge appears as two arcs. Those that leave ``v`` are ``start[v]`` to ``start[v + 1] - 1``.
+    """
+
+    start: Ints
+    neighbor: Ints  # per arc: the node that it enters
+    reverse: Ints  # per arc: the opposite arc
+    edge: Ints  # per arc: its row in ``IndexGraph.edges``
+
+
+class IndexGraph:
+    """A simple undirected graph on the nodes ``0 .. num_nodes - 1``, never to be changed.
+
+    Args:
+        num_nodes: How many nodes there are.
+        pairs: The edges. Direction, repeats and self-loops are ignored.
+
+    Attributes:
+        edges: An array with a row ``(u, v)`` per edge, ``u < v``, in sorted order.
+
+    Example:
+        >>> path = IndexGraph(3, [(1, 0), (1, 2), (0, 1)])
+        >>> path.edges.tolist(), path.neighbors(1).tolist()
+        ([[0, 1], [1, 2]], [0, 2])
+    """
+
+    def __init__(self, num_nodes: int, pairs: Ints | Sequence[Sequence[int]]) -> None:
+        first, second = np.asarray(pairs, np.int64).reshape(-1, 2).T
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        if len(low) and not 0 <= low.min() <= high.max() < num_nodes:
+            raise ValueError(f"the ends of an edge must be indices from 0 to {num_nodes - 1}")
+        keys = np.sort((low * num_nodes + high)[low != high])
+        self._keys = keys[np.diff(keys, prepend=-1) > 0]
+        self.num_nodes = num_nodes
+        self.edges: Ints = np.stack(np.divmod(self._keys, max(num_nodes, 1)), 1).astype(np.int32)
+
+    @property
+    def num_edges(self) -> int:
+        """How many edges there are."""
+        return len(self.edges)
+
+    @cached_property
+    def degrees(self) -> Ints:
+        """Each node's number of neighbours."""
+        return np.bincount(self.edges.ravel(), minlength=self.num_nodes).astype(np.int32)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        """The graph as kernels read it."""
+        tails = self.edges.ravel()
+        order = np.argsort(tails, kind="stable")
+        place = np.empty(len(order), np.int32)
+        place[order] = np.arange(len(order))
+        edge = (order >> 1).astype(np.int32)
+        return Adjacency(offsets(self.degrees), tails[order ^ 1], place[order ^ 1], edge)
+
+    def neighbors(self, node: int) -> Ints:
+        """Return the neighbours of a node in rising order."""
+        adjacency = self.adjacency
+        return adjacency.neighbor[adjacency.start[node] : adjacency.start[node + 1]]
+
+    def edge_ids(self, first: Ints, second: Ints) -> Ints:
+        """Return the row in ``edges`` of each pair of nodes, or -1. A negative node has no edge."""
+        keys = np.minimum(first, second).astype(np.int64) * self.num_nodes
+        keys += np.maximum(first, second)
+        if not self.num_edges:
+            return np.full(keys.shape, -1)
+        rows = np.minimum(np.searchsorted(self._keys, keys), self.num_edges - 1)
+        return np.where(self._keys[rows] == keys, rows, -1)
+
+    def has_edges(self, first: Ints, second: Ints) -> Flags:
+        """Return whether each pair of nodes is an edge."""
+        return self.edge_ids(first, second) >= 0
+
+    def subgraph(self, nodes: Ints) -> "IndexGraph":
+        """Return the graph induced on ``nodes``, in which ``nodes[i]`` becomes ``i``."""
+        renamed = np.full(self.num_nodes, -1)
+        renamed[nodes] = np.arange(len(nodes))
+        ends = renamed[self.edges]
+        return IndexGraph(len(nodes), ends[(ends >= 0).all(axis=1)])
+
+
+def read_graph(graph: Any, name: str) -> tuple[IndexGraph, list[Hashable]]:
+    """Return a caller's graph on indices, and each index's label. See :func:`read_pairs`."""
+    pairs, labels = read_pairs(graph, name)
+    return IndexGraph(len(labels), pairs), labels
+
+
+def read_pairs(graph: Any, name: str) -> tuple[Ints, list[Hashable]]:
+    """Return the edges of a caller's graph as rows of two indices, and each index's label.
+
+    Labels are numbered as they first appear in the edges, with isolated nodes last.
+
+    Args:
+        graph: An object with ``edges()`` and ``nodes()``, or an iterable of pairs.
+        name: What to call the graph in an error.
+    """
+    expected = f"{name} must be a NetworkX graph or an iterable of pairs"
+    if hasattr(graph, "edges"):
+        pairs = list(_contents(graph.edges))
+        nodes = _contents(getattr(graph, "nodes", ()))
+    elif hasattr(graph, "quadratic"):
+        raise TypeError(f"{expected}, not a model: pass dimod.to_networkx_graph(model)")
+    elif isinstance(graph, Iterable) and not isinstance(graph, str | bytes):
+        pairs, nodes = list(graph), ()
+    else:
+        raise TypeError(f"{expected}, not {type(graph).__name__}")
+
+    try:
+        sizes = set(map(len, pairs))
+    except TypeError:
+        pairs = [_as_tuple(pair, expected) for pair in pairs]
+        sizes = set(map(len, pairs))
+    if sizes - {2}:
+        raise ValueError(f"{expected}, but holds {next(p for p in pairs if len(p) != 2)!r}")
+
+    ends = list(chain.from_iterable(pairs))
+    try:
+        labels = list(dict.fromkeys(chain(ends, nodes)))
+    except TypeError as error:
+        raise TypeError(f"every label in {name} must be hashable ({error})") from None
+    index = {label: i for i, label in enumerate(labels)}
+    return np.fromiter(map(index.__getitem__, ends), np.int32, len(ends)).reshape(-1, 2), labels
+
+
+def _contents(view: Any) -> Iterable[Any]:
+    return view() if callable(view) else view
+
+
+def _as_tuple(pair: Any, expected: str) -> tuple[Hashable, ...]:
+    if not isinstance(pair, Iterable):
+        raise TypeError(f"{expected}, but holds {pair!r}")
+    return tuple(pair)

@@ -1,0 +1,60 @@
+"""The two decorators behind every hot loop.
+
+Compiled code runs without Numba's reference counting (``_nrt=False``), which is several times
+faster when state travels in a NamedTuple of arrays. The price: it cannot allocate, nor assign one
+array to a slice of another. Python allocates all scratch space, and calls a kernel for some
+milliseconds at a time, so that deadlines and Ctrl-C are noticed.
+"""
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+
+from dwave_octembed._core import deadline
+from dwave_octembed._core.compile_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels and other steps call; it is inlined into them."""
+    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, compiler(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile, on first use, a function that only Python calls; it runs without the GIL."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not compiled.overloads:
+            with global_compiler_lock, deadline.paused():
+                _attach_cache(compiled)
+                compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
+        return compiled(*arguments)
+
+    return cast(Function, call)
+
+
+def _attach_cache(compiled: Any) -> None:
+    if numba.config.BOUNDSCHECK:  # type: ignore[attr-defined]
+        return  # cached code would ignore the setting, and checked code must not be cached
+    try:
+        compiled._cache = KernelCache(compiled.py_func, on_miss=_announce_compilation)
+    except (RuntimeError, OSError):  # nowhere to write: compile in every process
+        _announce_compilation()
+
+
+@functools.cache
+def _announce_compilation() -> None:
+    if sys.stderr is not None:
+        print("dwave_octembed: compiling for this machine; this takes a moment.", file=sys.stderr)

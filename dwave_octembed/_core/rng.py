@@ -1,0 +1,41 @@
+"""Random numbers for kernels: Marsaglia's xorshift64, with its state in a one-element array."""
+
+import math
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.jit import step
+
+
+def kernel_rng(generator: np.random.Generator) -> Ints:
+    """Return a fresh state for the functions below, drawn from a NumPy generator."""
+    return generator.integers(1, 2**63, size=1, dtype=np.uint64)
+
+
+@step
+def _next_31_bits(rng: Ints) -> int:
+    state = rng[0]
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    rng[0] = state
+    return np.int64(state >> np.uint64(33))  # type: ignore[return-value]
+
+
+@step
+def below(rng: Ints, bound: int) -> int:
+    """Return an integer from 0 to ``bound - 1``."""
+    return (_next_31_bits(rng) * bound) >> 31
+
+
+@step
+def uniform(rng: Ints) -> float:
+    """Return a number strictly between 0 and 1."""
+    return (_next_31_bits(rng) + 0.5) * 2.0**-31
+
+
+@step
+def tolerance(rng: Ints, temperature: float) -> float:
+    """Return the largest rise in cost that the Metropolis rule accepts this time."""
+    return -temperature * math.log(uniform(rng))
