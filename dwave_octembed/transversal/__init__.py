@@ -1,0 +1,1 @@
+"""Odd cycle transversals: sets of vertices whose removal leaves a graph bipartite."""
