@@ -32,7 +32,8 @@ class KernelCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the compiled function, or None if it must be compiled."""
         try:
-            compiled = super().load_overload(sig, target_context)
+            # The public method first imports Numba's whole compiler, which cached code never needs.
+            compiled = self._load_overload(sig, target_context)
         except Exception:  # unpickling damaged bytes can raise anything
             compiled = None
             with contextlib.suppress(OSError):

@@ -20,12 +20,12 @@ from dwave_octembed._core.compile_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels and other steps call; it is inlined into them."""
-    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, compiler(function))
+    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

@@ -1,0 +1,90 @@
+"""Tell a graph's lattice from its labels and edges. Attributes can lie, so none is read."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Flags, Ints
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.hardware import chimera, pegasus, zephyr
+from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places, Reading
+
+_FAMILIES = (chimera, pegasus, zephyr)
+_SAMPLED_EDGES = 64
+_LEAST_SAMPLE_SHARE = 0.75
+_LEAST_SHARE = 0.9  # of the edges must be the lattice's; the wires do without the others
+_LARGEST_LABEL = 2**28  # keeps all arithmetic on labels within 64 bits
+
+
+class Recognition(NamedTuple):
+    """A lattice that explains a graph."""
+
+    lattice: Lattice
+    places: Places  # per node
+    exact: bool  # whether it explains every edge
+
+
+def recognize(graph: IndexGraph, labels: Sequence[Hashable]) -> Recognition | None:
+    """Return the lattice that explains the most edges, if one explains nearly all."""
+    nodes, numbers = _numeric_labels(labels)
+    edges = graph.subgraph(nodes).edges if len(nodes) < graph.num_nodes else graph.edges
+    if not len(edges) or len(edges) < _LEAST_SHARE * graph.num_edges:
+        return None
+
+    sample = edges[:: math.ceil(len(edges) / _SAMPLED_EDGES)]
+    best, most = None, _LEAST_SHARE * graph.num_edges
+    for reading in _readings(numbers, edges):
+        if _explained(reading, numbers, sample).mean() < _LEAST_SAMPLE_SHARE:
+            continue
+        explained = edges[_explained(reading, numbers, edges)]
+        if len(explained) > most:
+            most = len(explained)
+            linked = np.unique(explained)
+            places = np.full((3, graph.num_nodes), NOWHERE)
+            places[:, nodes[linked]] = reading.place(numbers[:, linked])
+            best = Recognition(reading.lattice, Places(*places), most == graph.num_edges)
+            if best.exact:
+                break
+    return best
+
+
+def _numeric_labels(labels: Sequence[Hashable]) -> tuple[Ints, Ints]:
+    """Return the nodes with the commonest form of label, and those labels as one row per axis."""
+    forms = [_form(label) for label in labels]
+    counts = Counter(form for form in forms if form)
+    commonest = max(counts, key=counts.__getitem__, default=1)
+    nodes = [node for node, form in enumerate(forms) if form == commonest]
+    numbers = np.array([labels[node] for node in nodes], np.int64).reshape(-1, commonest)
+    return np.array(nodes, np.int64), numbers.T
+
+
+def _form(label: Any) -> int:
+    """Return how many lattice coordinates a label could hold, or 0."""
+    parts = label if isinstance(label, tuple) and len(label) in (4, 5) else (label,)
+    for part in parts:
+        if not (isinstance(part, int | Integral) and 0 <= int(part) < _LARGEST_LABEL):
+            return 0
+    return len(parts)
+
+
+def _readings(numbers: Ints, edges: Ints) -> Iterator[Reading]:
+    """Yield every guess at what the labels mean."""
+    if len(numbers) > 1:
+        for family in _FAMILIES:
+            yield from family.tuple_readings(numbers.max(axis=1).tolist())
+        return
+    # The differences between coupled integer labels betray the shape, whatever the faults.
+    strides, counts = np.unique(np.abs(np.diff(numbers[0][edges])), return_counts=True)
+    commonest = strides[np.argsort(-counts, kind="stable")[:8]]
+    telling = list(dict.fromkeys([*commonest.tolist(), *strides[-2:].tolist()]))
+    for family in _FAMILIES:
+        yield from family.integer_readings(telling)
+
+
+def _explained(reading: Reading, numbers: Ints, edges: Ints) -> Flags:
+    first, second = (reading.place(numbers[:, ends]) for ends in edges.T)
+    return reading.lattice.coupled(first, second)
