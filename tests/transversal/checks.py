@@ -1,0 +1,50 @@
+"""Slow, obvious references for the transversal tests."""
+
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.transversal.decomposition import LEFT, RIGHT, TRANSVERSAL
+
+
+def indexed(G):
+    """Return a graph whose labels are already 0, 1, ... as an IndexGraph."""
+    return IndexGraph(len(G), list(G.edges))
+
+
+def random_graphs(count, least, most):
+    rng = np.random.default_rng(count)
+    for seed in range(count):
+        size = int(rng.integers(least, most + 1))
+        yield nx.gnp_random_graph(size, rng.uniform(1.5 / size, 0.6), seed)
+
+
+def brute_force_size(G):
+    for size in range(len(G) + 1):
+        if any(nx.is_bipartite(G.subgraph(kept)) for kept in combinations(G, len(G) - size)):
+            return size
+
+
+def assert_valid(graph, sides):
+    assert sides.dtype == np.int8
+    assert sides.shape == (graph.num_nodes,)
+    assert set(sides.tolist()) <= {LEFT, RIGHT, TRANSVERSAL}
+    first, second = sides[graph.edges].T
+    assert ((first != second) | (first == TRANSVERSAL)).all()
+
+
+def assert_decomposes(G, found):
+    assert found.transversal | found.left | found.right == set(G)
+    assert len(found.transversal) + len(found.left) + len(found.right) == len(G)
+    assert not any({u, v} <= found.left or {u, v} <= found.right for u, v in G.edges)
+
+
+def assert_minimal(G, found):
+    for vertex in found.transversal:
+        assert not nx.is_bipartite(G.subgraph(found.left | found.right | {vertex}))
+
+
+def fits(sides, capacity):
+    return (sides != RIGHT).sum() <= capacity[0] and (sides != LEFT).sum() <= capacity[1]
