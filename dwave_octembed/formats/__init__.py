@@ -1,0 +1,1 @@
+"""Problem files, chip files and stored embeddings. Importing this package loads nothing."""

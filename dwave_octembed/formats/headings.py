@@ -1,0 +1,114 @@
+"""Telling the title and the headings of a list of pairs from its first pair."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from dwave_octembed.formats.cells import is_number, is_value
+from dwave_octembed.formats.sheet import Row
+
+# Names for the two ends. The first group would be odd names for variables; the second would not.
+_SURE_ENDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("source", "destination"),
+    ("row", "col"),
+    ("row", "column"),
+)
+_LIKELY_ENDS = (("u", "v"), ("i", "j"), ("head", "tail"), ("start", "end"))
+_WEIGHTS = ("bias", "weight", "value", "coefficient", "coeff", "coef", "coupling", "w", "q")
+
+
+def named_columns(row: Row) -> list[int] | None:
+    """Return the columns of the two ends and any weight, if a row has their usual headings."""
+    names = [cell.lower() for cell in row.cells]
+    if any(map(is_number, names)):
+        return None
+    weight = [names.index(name) for name in _WEIGHTS if name in names]
+    others = [i for i, name in enumerate(names) if name and i not in weight]
+    for first, second in _SURE_ENDS + _LIKELY_ENDS:
+        if first in names and second in names:
+            ends = [names.index(first), names.index(second)]
+            rest = [i for i in others if i not in ends]
+            # Other columns are passed over only when the weight is beyond doubt.
+            if len(candidates := weight or rest) > 1:
+                return None
+            return ends + candidates
+    if len(weight) == 1 and len(others) == 2 and len(names[weight[0]]) > 1:
+        return others + weight
+    return None
+
+
+def pair_rows(rows: Sequence[Row]) -> tuple[list[Row], bool]:
+    """Return the rows of pairs, as ``u v`` or ``u v weight``, and whether headings said so."""
+    for index, row in enumerate(rows[:20]):
+        columns = named_columns(row)
+        if columns and _is_heading(row, rows[index + 1 :], columns):
+            _check_title(rows[:index], rows[index + 1 :])
+            body = [other for other in rows[index + 1 :] if other.cells != row.cells]
+            if len(columns) == 3 and _holds_notes(row, body, columns[2]):
+                columns.pop()
+            return [_select(other, columns, len(row.cells)) for other in body], True
+
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    start = 0
+    while start < min(len(rows) - 1, 20) and _is_title(rows[start], rows[start + 1 :], width):
+        start += 1
+    return list(rows[start:]), False
+
+
+def _holds_notes(headings: Row, body: Sequence[Row], column: int) -> bool:
+    cells = [cell for row in body for cell in row.cells[column : column + 1] if cell]
+    return headings.cells[column].lower() not in _WEIGHTS and not any(
+        is_value(cell) or any(map(str.isdigit, cell)) for cell in cells
+    )
+
+
+def _is_heading(row: Row, below: Sequence[Row], columns: list[int]) -> bool:
+    ends = [row.cells[column] for column in columns[:2]]
+    if len(columns) == 3:
+        return not is_value(row.cells[columns[2]])
+    sure = (ends[0].lower(), ends[1].lower()) in _SURE_ENDS
+    return sure or _labels(below).isdisjoint(ends)
+
+
+def _check_title(title: Sequence[Row], below: Sequence[Row]) -> None:
+    labels = _labels(below)
+    for row in title:
+        if len(row.cells) in (2, 3) and (row.cells[0] in labels or all(map(is_number, row.cells))):
+            raise row.unexpected("only a title above the headings")
+
+
+def _select(row: Row, columns: list[int], width: int) -> Row:
+    if not max(columns) < len(row.cells) <= width:
+        raise row.unexpected(f"{width} cells, as in the headings")
+    return Row(row.line, [row.cells[column] for column in columns])
+
+
+def _labels(rows: Sequence[Row]) -> set[str]:
+    return {cell for row in rows for cell in row.cells[:2]}
+
+
+def _is_title(row: Row, below: Sequence[Row], width: int) -> bool:
+    """Return whether a row above the pairs cannot be a pair, even a damaged one."""
+    cells = row.cells
+    if is_value(cells[0]):
+        return False
+    if width == 3 == len(cells):
+        if is_value(cells[2]):
+            return False
+        if all(is_number(label) for label in _labels(below[-20:])):
+            return not is_number(cells[1])
+        return not any(map(str.isdigit, cells[2])) and _labels(below).isdisjoint(cells[:2])
+    labels = _labels(below)
+    if not labels.isdisjoint(cells[:2]):
+        return False
+    # Words above numbered variables; the rows just below may be more of the title.
+    words = [other for other in below if not all(map(is_number, other.cells[:2]))]
+    if len(words) < len(below) and words == list(below[: len(words)]):
+        return True
+    if len(cells) == 2 == width:
+        numbered_alike = re.fullmatch(r"(\D{3,})1,(\1)2", ",".join(cells))
+        return bool(numbered_alike) and not any(label[-1:].isdigit() for label in labels)
+    return len(cells) not in (2, 3) and width in (2, 3)

@@ -1,0 +1,81 @@
+"""Lists of pairs with no declared size: dimod's COO form, CSV rows and edge lists."""
+
+import re
+import warnings
+from collections.abc import Hashable
+from dataclasses import replace
+
+from dwave_octembed.formats.cells import folded, parse_label, parse_numbers
+from dwave_octembed.formats.headings import pair_rows
+from dwave_octembed.formats.sheet import Row, Sheet
+from dwave_octembed.formats.terms import Entry, Terms, add_up, count_once, doubt_about_repeats
+
+
+def read_pairs(sheet: Sheet, format: str | None) -> Terms:
+    """Read ``u v`` or ``u v weight`` rows.
+
+    Args:
+        sheet: The file.
+        format: ``edgelist``, ``qubo``, ``ising``, ``coo`` or ``csv``; ``None`` if nothing says.
+    """
+    rows, has_headings = pair_rows(sheet.rows)
+    if not rows:
+        raise ValueError(f"line {sheet.rows[-1].line}: the file ends after its headings")
+    weighted = any(len(row.cells) > 2 for row in rows)
+    weighted |= bool(sheet.vartype) or format in ("qubo", "ising", "coo")
+    entries = _read_entries(rows, weighted, sheet)
+    _check_not_commented_out(entries, sheet.text)
+    variables = list(dict.fromkeys(end for entry in entries for end in (entry.u, entry.v)))
+    _warn_of_lookalikes(variables)
+
+    if format == "edgelist" or not weighted:
+        return Terms("edgelist", variables, count_once(entries), "CUT", maximize=True)
+    if sheet.vartype:
+        # The comment marks dimod's form, in which repeats add up.
+        return Terms(format or "coo", variables, add_up(entries), sheet.vartype)
+    kind = "SPIN" if format == "ising" else "BINARY"
+    terms = Terms(format or "csv", variables, add_up(entries), kind)
+    if format == "coo" or (format is None and not has_headings):
+        doubt = (
+            "nothing says what the weights mean: give the format as 'qubo' (binary variables),"
+            " 'ising' (spins) or 'edgelist' (Max-Cut)"
+        )
+        return replace(terms, doubt=doubt)
+    if repeat := doubt_about_repeats(entries):
+        return replace(terms, doubt=f"{repeat}, or begin the file with '# vartype={kind}' to add")
+    return terms
+
+
+def _read_entries(rows: list[Row], weighted: bool, sheet: Sheet) -> list[Entry]:
+    labels: dict[str, int | str] = {}
+    for row in rows:
+        if len(row.cells) != 2 + weighted:
+            raise row.unexpected("two variables and a weight" if weighted else "two variables")
+        for cell in row.cells[:2]:
+            if cell not in labels:
+                labels[cell] = parse_label(cell, row.line)
+    cells = [(row.line, row.cells[2] if weighted else "1") for row in rows]
+    return [
+        Entry(row.line, labels[row.cells[0]], labels[row.cells[1]], weight)
+        for row, weight in zip(rows, parse_numbers(cells, sheet.delimiter), strict=True)
+    ]
+
+
+def _warn_of_lookalikes(variables: list[Hashable]) -> None:
+    """``x`` and ``X`` may well be two variables, so they are neither merged nor refused."""
+    first: dict[str, Hashable] = {}
+    for name in variables:
+        if isinstance(name, str) and (other := first.setdefault(folded(name), name)) != name:
+            warnings.warn(f"{other!r} and {name!r} are read as two variables", stacklevel=2)
+            return
+
+
+def _check_not_commented_out(entries: list[Entry], text: str) -> None:
+    """Rows that begin with a name such as ``#1`` would be lost as comments."""
+    lines = {entry.line for entry in entries if str(entry.u)[0] in "#%" or str(entry.v)[0] in "#%"}
+    if lines and (comment := re.search(r"^[ \t]*+[#%](?!vartype)[^\s#%]", text, re.MULTILINE)):
+        line = text.count("\n", 0, comment.start()) + 1
+        raise ValueError(
+            f"line {line}: this may be a comment, or begin with a name like one on line"
+            f" {min(lines)}: put such names in quotes"
+        )

@@ -1,0 +1,132 @@
+"""The chip to embed in: an ideal lattice, a solver's properties or an edge list."""
+
+import os
+import re
+import reprlib
+from pathlib import Path
+from typing import Any
+
+import dwave.graphs
+import networkx as nx
+
+from dwave_octembed.formats.files import FilePath, decode, naming_file, read_bytes
+from dwave_octembed.formats.json_values import field, looks_like_json, parse_json
+from dwave_octembed.formats.limits import MAX_COUPLERS, MAX_QUBITS, check_limit
+from dwave_octembed.formats.pairs import read_pairs
+from dwave_octembed.formats.sheet import read_sheet
+
+_FORMS = {
+    "chimera": "chimera:16 or chimera:8,12,4",
+    "pegasus": "pegasus:16",
+    "zephyr": "zephyr:12 or zephyr:12,4",
+}
+# A single letter before a colon is a Windows drive.
+_LATTICE = re.compile(r"\s*(chimera|pegasus|zephyr)[\s\d,]*|\s*([a-z]{2,})\s*:([^/\\]*)", re.I)
+
+
+def read_target(spec: FilePath) -> nx.Graph:
+    """Return the graph of a chip, with a description in ``graph.graph["name"]``.
+
+    Args:
+        spec: ``chimera:16``, ``chimera:8,12,4``, ``pegasus:16``, ``zephyr:12`` or
+            ``zephyr:12,4``; or the path of a solver's properties as JSON, or of an edge list.
+
+    Raises:
+        ValueError: If the lattice or the file is malformed or over a size limit.
+        OSError: If the file cannot be opened.
+
+    Example:
+        >>> chip = read_target("chimera:2,3")
+        >>> chip.graph["name"], len(chip)
+        ('chimera:2,3,4', 48)
+    """
+    with naming_file(spec):
+        lattice = _LATTICE.fullmatch(spec) if isinstance(spec, str) else None
+        if lattice and not os.path.exists(spec):
+            sizes = [size.strip() for size in (lattice[3] or "").split(",")]
+            shape = [int(size) if re.fullmatch("[0-9]{1,30}", size) else None for size in sizes]
+            return _lattice((lattice[1] or lattice[2]).lower(), shape)
+        text = decode(read_bytes(spec))
+        name = Path(spec).name
+        if looks_like_json(text) or name.lower().endswith((".json", ".json.gz")):
+            return _from_properties(parse_json(text), name)
+        return _from_edge_list(text, name)
+
+
+def _lattice(family: str, shape: list[Any]) -> nx.Graph:
+    if family not in _FORMS:
+        examples = ", ".join(_FORMS.values())
+        raise ValueError(f"there is no such file or lattice: give a file, {examples}")
+    most = {"chimera": 3, "pegasus": 1, "zephyr": 2}[family]
+    least = 2 if family == "pegasus" else 1  # Pegasus of size 1 has no qubits
+    if not 1 <= len(shape) <= most or any(type(size) is not int or size < least for size in shape):
+        raise ValueError(f"expected whole sizes of {least} or more, as in {_FORMS[family]}")
+
+    if family == "chimera":
+        rows, columns, tile = shape = shape + [shape[0], shape[0], 4][len(shape) :]
+        qubits, degree = 2 * rows * columns * tile, tile + 2
+    elif family == "zephyr":
+        size, tile = shape = [*shape, 4][:2]
+        qubits, degree = 4 * tile * size * (2 * size + 1), 4 * tile + 4
+    else:
+        qubits, degree = 8 * (3 * shape[0] - 1) * (shape[0] - 1), 15
+    check_limit(qubits, MAX_QUBITS, "qubits")
+    check_limit(qubits * degree // 2, MAX_COUPLERS, "or so couplers")
+    graph = getattr(dwave.graphs, f"{family}_graph")(*shape)
+    graph.graph["name"] = f"{family}:{','.join(map(str, shape))}"
+    return graph
+
+
+def _from_properties(document: Any, file_name: str) -> nx.Graph:
+    # A solver's whole description keeps them one level down.
+    properties = document.get("properties", document) if isinstance(document, dict) else None
+    if not isinstance(properties, dict) or "qubits" not in properties:
+        raise ValueError("expected a QPU solver's properties, with 'qubits' and 'couplers'")
+    qubits, couplers = _qubits_and_couplers(properties)
+    name = field(properties, "chip_id", str) if properties.get("chip_id") else file_name
+    topology = field(properties, "topology", dict) if properties.get("topology") else None
+    family = field(topology, "type", str).lower() if topology else None
+    if family not in _FORMS:
+        graph = nx.Graph(name=name)
+        graph.add_nodes_from(qubits)
+        graph.add_edges_from(couplers)
+        return graph
+
+    # Cutting the faults out of the ideal lattice keeps the attributes that Ocean's tools read.
+    graph = _lattice(family, field(topology, "shape", list))
+    for qubit in qubits:
+        if qubit not in graph:
+            raise ValueError(f"the qubit {qubit} is not in {graph.name}, the stated topology")
+    for coupler in couplers:
+        if not graph.has_edge(*coupler):
+            raise ValueError(f"the coupler {coupler} is not in {graph.name}, the stated topology")
+    working = {*couplers, *((v, u) for u, v in couplers)}
+    graph.remove_edges_from([edge for edge in graph.edges if edge not in working])
+    graph.remove_nodes_from(set(graph) - set(qubits))
+    graph.graph["name"] = f"{name} ({graph.name})"
+    return graph
+
+
+def _qubits_and_couplers(properties: dict[str, Any]) -> tuple[list[int], list[tuple[int, int]]]:
+    qubits, couplers = field(properties, "qubits", list), field(properties, "couplers", list)
+    check_limit(len(qubits), MAX_QUBITS, "qubits")
+    if not qubits:
+        raise ValueError("the solver has no qubits")
+    for qubit in qubits:
+        if type(qubit) is not int:
+            raise ValueError(f"a qubit must be an integer, not {reprlib.repr(qubit)}")
+    known = set(qubits)
+    for ends in couplers:
+        listed = isinstance(ends, list) and all(type(end) is int and end in known for end in ends)
+        if not listed or len(ends) != 2 or ends[0] == ends[1]:
+            raise ValueError(f"the coupler {reprlib.repr(ends)} does not join two listed qubits")
+    return qubits, [(u, v) for u, v in couplers]
+
+
+def _from_edge_list(text: str, name: str) -> nx.Graph:
+    terms = read_pairs(read_sheet(text), "edgelist")
+    check_limit(len(terms.variables), MAX_QUBITS, "qubits")
+    graph = nx.Graph(name=name)
+    graph.add_nodes_from(terms.variables)
+    graph.add_edges_from((u, v) for u, v in terms.weights if u != v)
+    return graph
