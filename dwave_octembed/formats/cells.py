@@ -10,6 +10,7 @@ _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 _NUMBER_LIKE = re.compile(r"[-+\u2212\u2013]?[.,]?\d[\d.,'\u2019\s]*+([eEdD][-+]?\d+)?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity)|na|n/a|null|none|#.*|-*|\?", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,8}[!?])")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?")  # most numbers, which take a short cut
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,29}")
 # Tools that keep a table in floats write the index 3 as 3.0 or 3.000e+00.
 _DECIMAL = re.compile(r"-?[0-9]+[.,][0-9]+([eE][-+]?[0-9]+)?")
@@ -98,6 +99,8 @@ def parse_numbers(cells: Sequence[tuple[int, str]], delimiter: str) -> list[floa
 
 def _readings(cell: str, line: int) -> dict[str, float]:
     """Return a cell's value under each decimal mark that fits it."""
+    if _PLAIN.fullmatch(cell) and not _DECIMAL_OR_THOUSANDS.fullmatch(cell):
+        return dict.fromkeys("." if "." in cell else ".,", float(cell))
     text = cell.translate(_MINUS_SIGNS).lower().replace("d", "e")
     readings = {
         mark: float(re.sub(rf"[^-+e\d{mark}]", "", text).replace(mark, "."))

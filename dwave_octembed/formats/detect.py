@@ -14,7 +14,7 @@ from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
 from dwave_octembed.formats.matrix_market import BANNER, read_matrix_market
 from dwave_octembed.formats.names import FORMATS
 from dwave_octembed.formats.pairs import read_pairs
-from dwave_octembed.formats.sheet import Row, Sheet, read_sheet
+from dwave_octembed.formats.sheet import Row, Sheet, check_text_limits, read_sheet
 from dwave_octembed.formats.terms import Terms
 
 _COUNTED_READERS = {
@@ -75,6 +75,7 @@ def _read(data: bytes, format: str | None, suffix: str, instance: int | None) ->
 def _announced_format(text: str) -> str | None:
     if looks_like_json(text):
         return "json"
+    check_text_limits(text)
     if BANNER.search(text):
         return "mtx"
     if problem_line := _PROBLEM_LINE.search(text):
@@ -95,9 +96,11 @@ def _read_if_counted(sheet: Sheet, suffix: str, instance: int | None) -> Terms |
         triangle = widths == [2, 3, 4] or (widths == [2, 3] and suffix in (".csv", ".tsv"))
         if widths[:2] != [2, 3] or triangle:
             return None
+        counted.declared_variables(rows[0], 0)  # refuse a huge one before a second pass
         return counted.read_orlib(read_sheet(sheet.text, words=True), instance)
 
     if widths[:1] == [3]:
+        check_limit(counts[0], MAX_VARIABLES, "variables", header.line)
         terms = counted.read_biqmac(read_sheet(sheet.text, words=True))
         doubt = (
             "two formats share this layout: give the format as 'biqmac' (a QUBO to minimise)"
@@ -136,7 +139,7 @@ def _is_matrix(sheet: Sheet) -> bool:
     if any(named_columns(row) for row in rows[:20]) and not _is_wide_square(rows):
         return False
     # A truncated last row must not decide.
-    if any(len(row.cells) > 3 and is_number(row.cells[-1]) for row in rows[-2:]):
+    if any(len(row.cells) > 3 and any(map(is_number, row.cells)) for row in rows[-2:]):
         return 2 * sum(len(row.cells) > 3 for row in rows) >= len(rows) - 3
     if not matrix.is_square(rows):
         return False

@@ -111,4 +111,6 @@ def _is_title(row: Row, below: Sequence[Row], width: int) -> bool:
     if len(cells) == 2 == width:
         numbered_alike = re.fullmatch(r"(\D{3,})1,(\1)2", ",".join(cells))
         return bool(numbered_alike) and not any(label[-1:].isdigit() for label in labels)
-    return len(cells) not in (2, 3) and width in (2, 3)
+    if len(cells) == 3:
+        return width == 2 and not is_value(cells[2])
+    return len(cells) != 2 and width in (2, 3)

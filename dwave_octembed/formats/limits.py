@@ -1,7 +1,8 @@
 """How much input is read. Each limit is far above any chip, and docs/formats.md states it."""
 
 MAX_BYTES = 16 * 2**20
-MAX_LINES = 500_000
+MAX_LINES = 250_000
+MAX_LINE_LENGTH = 1_000_000
 MAX_VALUES = 2_000_000
 MAX_VARIABLES = 100_000
 MAX_QUBITS = 100_000

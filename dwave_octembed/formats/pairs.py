@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from dwave_octembed.formats.cells import folded, parse_label, parse_numbers
 from dwave_octembed.formats.headings import pair_rows
+from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
 from dwave_octembed.formats.sheet import Row, Sheet
 from dwave_octembed.formats.terms import Entry, Terms, add_up, count_once, doubt_about_repeats
 
@@ -27,6 +28,8 @@ def read_pairs(sheet: Sheet, format: str | None) -> Terms:
     _check_not_commented_out(entries, sheet.text)
     variables = list(dict.fromkeys(end for entry in entries for end in (entry.u, entry.v)))
     _warn_of_lookalikes(variables)
+    if not has_headings:
+        _warn_of_possible_title(entries)
 
     if format == "edgelist" or not weighted:
         return Terms("edgelist", variables, count_once(entries), "CUT", maximize=True)
@@ -54,11 +57,23 @@ def _read_entries(rows: list[Row], weighted: bool, sheet: Sheet) -> list[Entry]:
         for cell in row.cells[:2]:
             if cell not in labels:
                 labels[cell] = parse_label(cell, row.line)
+                check_limit(len(labels), MAX_VARIABLES, "variables", row.line)
     cells = [(row.line, row.cells[2] if weighted else "1") for row in rows]
     return [
         Entry(row.line, labels[row.cells[0]], labels[row.cells[1]], weight)
         for row, weight in zip(rows, parse_numbers(cells, sheet.delimiter), strict=True)
     ]
+
+
+def _warn_of_possible_title(entries: list[Entry]) -> None:
+    """A title such as ``My graph`` or ``Run 1`` is also a valid pair."""
+    (line, u, v, _), *rest = entries
+    others = {end for entry in rest for end in (entry.u, entry.v)}
+    if len(rest) < 2 or not isinstance(u, str) or u == v or u in others:
+        return
+    if v not in others or all(isinstance(other, int) for other in others):
+        message = f"line {line} is read as the pair {u!r}, {v!r}: if it is a title, begin it with #"
+        warnings.warn(message, stacklevel=2)
 
 
 def _warn_of_lookalikes(variables: list[Hashable]) -> None:

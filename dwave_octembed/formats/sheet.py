@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dwave_octembed.formats.cells import SPREADSHEET_ERROR, is_number
-from dwave_octembed.formats.limits import MAX_LINES, MAX_VALUES, check_limit
+from dwave_octembed.formats.limits import MAX_LINE_LENGTH, MAX_LINES, MAX_VALUES, check_limit
 
 _VARTYPE = re.compile(r'^[ \t"]*#.{0,200}?\bvartype[ \t]*[:=][ \t]*([\w.]*)', re.I | re.M)
 _COMMENT = re.compile(rf'\s*+(?!{SPREADSHEET_ERROR.pattern})([#%]|"[#%]\s|"%%|"#(?i:vartype))')
@@ -38,6 +38,14 @@ class Sheet:
     vartype: str | None  # from dimod's comment ``# vartype=SPIN``
 
 
+def check_text_limits(text: str) -> None:
+    """Refuse a text with too many lines, or too long a one."""
+    check_limit(text.count("\n"), MAX_LINES, "lines")
+    lengths = list(map(len, text.split("\n")))
+    longest = max(lengths)
+    check_limit(longest, MAX_LINE_LENGTH, "characters", lengths.index(longest) + 1)
+
+
 def read_sheet(text: str, *, words: bool = False) -> Sheet:
     """Cut a text into cells.
 
@@ -45,14 +53,17 @@ def read_sheet(text: str, *, words: bool = False) -> Sheet:
         text: The file's contents.
         words: Whether white space always separates, as in formats that have no names in them.
     """
-    check_limit(text.count("\n"), MAX_LINES, "lines")
+    check_text_limits(text)
     lines = [
         (number, _without_annotations(line))
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip() and not _COMMENT.match(line)
     ]
     # The end of the file shows the delimiter best: titles and comments are at the start.
-    delimiter = _find_delimiter([line[:2000] for _, line in lines[-200:]])
+    last = [line[:2000] for _, line in lines[-200:]]
+    if words:  # the comments of DIMACS and qbsolv may hold anything
+        last = [line for line in last if line[:1] not in "cC"]
+    delimiter = _find_delimiter(last)
     rows, room = [], MAX_VALUES
     for number, line in lines:
         cells = _split(line, delimiter, words, number, room)
@@ -82,8 +93,7 @@ def _without_annotations(line: str) -> str:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    # A keyword and a space begin a line of DIMACS or qbsolv, whose comments may hold anything.
-    lines = [_QUOTED.sub("x", line).strip(" ") for line in lines if not re.match(r"[cC] ", line)]
+    lines = [_QUOTED.sub("x", line).strip(" ") for line in lines]
     for delimiter in ";\t|,":
         separated = [line for line in lines if _separates(delimiter, line)]
         if separated and (2 * len(separated) > len(lines) or separated[-2:] == lines[-2:]):

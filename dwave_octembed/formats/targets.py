@@ -125,7 +125,6 @@ def _qubits_and_couplers(properties: dict[str, Any]) -> tuple[list[int], list[tu
 
 def _from_edge_list(text: str, name: str) -> nx.Graph:
     terms = read_pairs(read_sheet(text), "edgelist")
-    check_limit(len(terms.variables), MAX_QUBITS, "qubits")
     graph = nx.Graph(name=name)
     graph.add_nodes_from(terms.variables)
     graph.add_edges_from((u, v) for u, v in terms.weights if u != v)

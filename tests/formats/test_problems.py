@@ -107,6 +107,8 @@ def test_keywords_take_any_letter_case(write, sample):
         ("u,v,bias\na,b,2\nu,v,bias\nb,c,3\n", qubo({("a", "b"): 2, ("b", "c"): 3})),
         ("one,other,strength\na,b,2\n", qubo({("a", "b"): 2})),
         ("u,v,2\nv,w,3\n", qubo({("u", "v"): 2, ("v", "w"): 3})),
+        ("c 1,c 2,1\n", qubo({("c 1", "c 2"): 1})),
+        ("Edge list export\na b\nb c\n", cut(("a", "b", 1), ("b", "c", 1))),
         ("a,b,2\nb,a,3\n", qubo({("a", "b"): 5})),
         ('"x, y",New York,"2,5"\n', qubo({("x, y", "New York"): 2.5})),
         ('"#1","#2",1\n007,7,2\n', qubo({("#1", "#2"): 1, ("007", 7): 2})),
@@ -135,6 +137,12 @@ def test_keywords_take_any_letter_case(write, sample):
 )
 def test_table_layouts(write, text, expected):
     assert read_problem(write(text, "problem.csv")) == expected
+
+
+@pytest.mark.parametrize("text", ["My graph\na b\nb c\n", "Graph 1\n0 1\n1 2\n"])
+def test_a_first_pair_that_may_be_a_title_gets_a_warning(write, text):
+    with pytest.warns(UserWarning, match="line 1.*title"):
+        assert read_problem(write(text)).num_interactions == 3
 
 
 def test_names_that_differ_only_in_case_stay_apart_with_a_warning(write):

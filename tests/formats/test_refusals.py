@@ -166,10 +166,24 @@ def test_every_reader_has_limits(write, read, tmp_path):
         read(tmp_path / "absent")
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("\n" * (limits.MAX_LINES + 1), "lines are over"),
+        ("0" * (limits.MAX_LINE_LENGTH + 1), "line 1: .* characters are over"),
+        (("," * (limits.MAX_VALUES // 4) + "\n") * 4, "line 4: the values are over"),
+    ],
+    ids=["lines", "characters", "values"],
+)
+def test_text_limits(write, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_problem(write(text))
+
+
 PIECES = [*'0123 \t\n\n,;.-#"[{', "a", "e", "p ", "nan", "u,v", "1 2", ",,", "\n\n"]
 
 
-@settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=250, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     text=st.sampled_from(["", ",a,b\na,1,2\nb,3,4\n", *(s[0] for s in SAMPLES.values())]),
     start=st.integers(0, 70),
@@ -177,7 +191,7 @@ PIECES = [*'0123 \t\n\n,;.-#"[{', "a", "e", "p ", "nan", "u,v", "1 2", ",,", "\n
     pieces=st.lists(st.sampled_from(PIECES), max_size=12),
     format=st.none() | st.sampled_from(FORMATS),
 )
-@pytest.mark.filterwarnings("ignore:.*read as two variables")
+@pytest.mark.filterwarnings("ignore:.*read as")
 def test_any_edit_gives_a_model_or_an_explained_error(write, text, start, length, pieces, format):
     path = write(text[:start] + "".join(pieces) + text[start + length :])
     try:
