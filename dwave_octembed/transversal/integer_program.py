@@ -46,6 +46,7 @@ def integer_program_sides(
             "time_limit": deadline.remaining,
             "node_limit": min(max_branches, 2**31 - 1),
             "mip_rel_gap": 0,
+            "presolve": False,  # it can overrun the time limit by a minute on dense graphs
         },
     )
     if result.x is None:

@@ -1,6 +1,6 @@
-"""Slow, obvious references for the transversal tests."""
+"""Obvious references for the transversal tests."""
 
-from itertools import combinations
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -22,9 +22,12 @@ def random_graphs(count, least, most):
 
 
 def brute_force_size(G):
-    for size in range(len(G) + 1):
-        if any(nx.is_bipartite(G.subgraph(kept)) for kept in combinations(G, len(G) - size)):
-            return size
+    """Return how many nodes the best two independent sets miss; sets are bit masks."""
+    edges = [1 << u | 1 << v for u, v in G.edges]
+    independent = [s for s in range(2 ** len(G)) if all(s & edge != edge for edge in edges)]
+    return len(G) - max(
+        (left | right).bit_count() for left, right in product(independent, repeat=2)
+    )
 
 
 def assert_valid(graph, sides):

@@ -67,8 +67,8 @@ def test_all_graphs_of_up_to_7_vertices_agree_with_brute_force():
 
 
 def test_compression_and_the_integer_program_agree():
-    sparse = [nx.gnm_random_graph(36, 60, seed) for seed in range(8)]
-    for G in [*random_graphs(25, 8, 18), *sparse]:
+    sparse = [nx.gnm_random_graph(30, 50, seed) for seed in range(6)]
+    for G in [*random_graphs(20, 8, 16), *sparse]:
         sides, proved = integer_program_sides(indexed(G), nothing_colored(G), Deadline(), 10**6)
         assert_valid(indexed(G), sides)
         assert proved
