@@ -1,5 +1,7 @@
 """Array types, and the few array operations that several layers share."""
 
+from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,3 +18,16 @@ def offsets(sizes: Ints) -> Ints:
     starts = np.zeros(len(sizes) + 1, np.int32)
     np.cumsum(sizes, out=starts[1:])
     return starts
+
+
+def flatten(groups: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
+    """Return two arrays with an entry per member of each group: the group, and the member."""
+    group = np.repeat(np.arange(len(groups), dtype=np.int32), list(map(len, groups)))
+    return group, np.fromiter(chain.from_iterable(groups), np.int32, len(group))
+
+
+def gather(group: Ints, member: Ints, num_groups: int) -> tuple[tuple[int, ...], ...]:
+    """Undo :func:`flatten`, whatever the order of the entries."""
+    members = member[np.argsort(group, kind="stable")].tolist()
+    starts = offsets(np.bincount(group, minlength=num_groups)).tolist()
+    return tuple(tuple(members[starts[i] : starts[i + 1]]) for i in range(num_groups))

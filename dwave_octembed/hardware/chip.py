@@ -45,6 +45,8 @@ def read_chip(target: Any, name: str = "the target T") -> Chip:
     Raises:
         ValueError: If the target is empty.
     """
+    if isinstance(target, Chip):
+        return target
     pairs, labels = read_pairs(target, name)
     if not labels:
         raise ValueError(f"{name} is empty: it needs at least one qubit")

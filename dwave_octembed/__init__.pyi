@@ -1,0 +1,20 @@
+# The public names. Type checkers read this file, and so does the lazy loader.
+
+from .api.errors import ConstraintError as ConstraintError
+from .api.find import embed as embed
+from .api.find import find_embedding as find_embedding
+from .api.result import EmbeddingResult as EmbeddingResult
+from .formats.embeddings import load_embedding as load_embedding
+from .formats.embeddings import save_embedding as save_embedding
+from .formats.problems import read_problem as read_problem
+from .transversal.labeled import greedy_oct as greedy_oct
+from .transversal.labeled import minimum_oct as minimum_oct
+from .virtual.chains import ChainEmbedding as ChainEmbedding
+from .virtual.context import Context as Context
+from .virtual.embedding import VirtualEmbedding as VirtualEmbedding
+from .virtual.hardware import VirtualHardware as VirtualHardware
+from .virtual.protocols import ChainPass as ChainPass
+from .virtual.protocols import Embedder as Embedder
+from .virtual.protocols import Reduction as Reduction
+
+__version__: str

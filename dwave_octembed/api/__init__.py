@@ -1,0 +1,1 @@
+"""The calls that users make: arguments and labels in, verified chains out."""

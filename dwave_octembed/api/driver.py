@@ -1,0 +1,96 @@
+"""What surrounds every strategy: reading the graphs, the time limit, and the verdict."""
+
+import signal
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+from dwave_octembed._core.deadline import Deadline
+from dwave_octembed._core.graph import read_graph
+from dwave_octembed.api.result import EmbeddingResult, Failure
+from dwave_octembed.api.search import Search
+from dwave_octembed.api.settings import Settings
+from dwave_octembed.hardware.chip import read_chip
+from dwave_octembed.virtual.goal import count_conflicts
+
+Chains: TypeAlias = dict[Any, list[Any]]
+Strategy: TypeAlias = Callable[[Search], None]
+
+
+class Outcome(NamedTuple):
+    """A result, and the nearest miss for callers who ask for overlaps."""
+
+    result: EmbeddingResult
+    nearest: Chains
+
+    def as_minorminer(self, settings: Settings) -> Any:
+        """Return the chains, in the form in which minorminer returns them."""
+        if settings.return_overlap and (self.nearest or self.result.failure):
+            return self.nearest, int(self.result.failure is None)
+        return self.result.chains
+
+
+def drive(strategy: Strategy, source: Any, target: Any, settings: Settings) -> Outcome:
+    """Let a strategy search for an embedding. Chains leave here only when they are verified."""
+    deadline, seed = Deadline(settings.timeout), settings.random_seed or 0
+    problem, variables = read_graph(source, "the problem S")
+    if not variables:
+        return Outcome(EmbeddingResult(chains={}, seed=seed), {})
+    search = Search(problem, variables, read_chip(target), settings, deadline)
+
+    failure = _refusal(search)
+    if failure is None:
+        if not deadline.expired:
+            with _interrupts_end(deadline, settings.interactive):
+                strategy(search)
+        failure = None if search.succeeded else _shortfall(search)
+    if failure:
+        search.say(failure.message)
+
+    nearest: dict[Hashable, list[Hashable]] = {}
+    if search.best is not None:
+        for variable, chain in zip(variables, search.best.chains, strict=True):
+            nearest[variable] = [search.chip.labels[qubit] for qubit in chain]
+    chains, stages = {} if failure else nearest, tuple(search.stages)
+    return Outcome(
+        EmbeddingResult(chains=chains, seed=seed, stages=stages, failure=failure), nearest
+    )
+
+
+def _refusal(search: Search) -> Failure | None:
+    if search.problem.num_nodes > search.chip.graph.num_nodes:
+        return Failure("impossible", "proved impossible: more variables than qubits")
+    return None
+
+
+def _shortfall(search: Search) -> Failure:
+    best, settings = search.best, search.settings
+    conflicts = None if best is None else count_conflicts(best, search.context)
+    if best is None:
+        closeness = "nothing was placed"
+    elif conflicts:
+        closeness = f"the best attempt had {conflicts} conflict{'s' * (conflicts > 1)} left"
+    else:
+        closeness = (
+            f"the best attempt had a chain of {best.max_chain_length} qubits, "
+            f"and max_chain_length is {settings.max_chain_length}"
+        )
+    if search.context.deadline.expired:
+        advice = f"try a timeout above {settings.timeout:g} s"
+        return Failure("timeout", f"out of time: {closeness}; {advice}", conflicts)
+    advice = "try a higher effort, another random_seed, fewer interactions or a larger target"
+    return Failure("not_found", f"not found: {closeness}; {advice}", conflicts)
+
+
+@contextmanager
+def _interrupts_end(deadline: Deadline, wanted: bool) -> Iterator[None]:
+    """Make Ctrl-C end the search as a timeout would, so that the best so far is returned."""
+    if not wanted or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: deadline.expire())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,98 @@
+"""The keywords that every embedding function takes, checked and given their defaults."""
+
+import math
+import secrets
+from dataclasses import KW_ONLY, dataclass, fields
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from dwave_octembed.api.errors import ConstraintError
+from dwave_octembed.virtual.context import Objective
+
+_SEEDS = 2**64
+
+
+@dataclass
+class Settings:
+    """minorminer's 17 keywords in its order, then ours. As there, None means the default."""
+
+    max_no_improvement: int = 10
+    random_seed: int | None = None
+    timeout: float = 1000.0
+    max_beta: float | None = None
+    tries: int = 10
+    inner_rounds: int | None = None
+    chainlength_patience: int = 10
+    max_fill: int | None = None
+    threads: int = 1
+    return_overlap: bool = False
+    skip_initialization: bool = False
+    verbose: int = 0
+    interactive: bool = False
+    initial_chains: Any = ()
+    fixed_chains: Any = ()
+    restrict_chains: Any = ()
+    suspend_chains: Any = ()
+    _: KW_ONLY
+    effort: float = 1.0
+    objective: Objective = "balanced"
+    max_chain_length: int | None = None
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None:
+                value = field.default
+            elif field.type in (int, int | None):
+                value = _integer(field.name, value)
+            elif field.type in (float, float | None):
+                value = _number(field.name, value)
+            setattr(self, field.name, value)
+
+        self.tries, self.threads = max(self.tries, 1), max(self.threads, 1)
+        if self.random_seed is None:
+            self.random_seed = secrets.randbits(32)
+        if not 0 <= self.random_seed < _SEEDS:
+            raise OverflowError(f"random_seed must be from 0 to 2**64 - 1, not {self.random_seed}")
+        if not 0 < self.effort < math.inf:
+            raise ValueError(f"effort must be a positive, finite number, not {self.effort}")
+        if self.objective not in get_args(Objective):
+            raise ValueError(
+                f"objective must be one of {get_args(Objective)}, not {self.objective!r}"
+            )
+        if self.max_chain_length is not None and self.max_chain_length < 1:
+            raise ValueError(f"max_chain_length must be at least 1, not {self.max_chain_length}")
+        if self.max_fill is not None and self.max_fill < 1:
+            raise ConstraintError(f"max_fill must be at least 1, not {self.max_fill}")
+
+
+def read_settings(*arguments: Any, **keywords: Any) -> Settings:
+    """Return the settings for the arguments that follow ``S`` and ``T``."""
+    known = [field.name for field in fields(Settings)]
+    for name in keywords:
+        if name not in known:
+            hint = "".join(f"; did you mean {m!r}?" for m in get_close_matches(name, known, 1, 0.5))
+            raise TypeError(f"unexpected keyword argument {name!r}{hint}")
+    return Settings(*arguments, **keywords)
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        number = float(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}") from None
+    except ValueError:
+        number = math.nan
+    if math.isnan(number):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return number
+
+
+def _integer(name: str, value: Any) -> int:
+    number = _number(name, value)
+    if math.isinf(number):
+        return int(math.copysign(_SEEDS, number))
+    try:
+        return int(value)  # exact, where a float would round a large seed
+    except ValueError:
+        return int(number)

@@ -1,0 +1,35 @@
+"""Which of two embeddings is better."""
+
+from dwave_octembed.virtual.chains import ChainEmbedding
+from dwave_octembed.virtual.context import Context
+
+# Per objective: what one more qubit in the longest chain costs, in qubits per variable.
+_LONGEST_CHAIN_PRICE = {"qubits": 1e-9, "balanced": 0.1, "longest_chain": 1e3}
+
+
+def longest_chain_price(context: Context, num_variables: int) -> float:
+    """Return how many qubits the objective would spend to shorten the longest chain by one."""
+    return _LONGEST_CHAIN_PRICE[context.objective] * num_variables
+
+
+def count_conflicts(embedding: ChainEmbedding, context: Context) -> int:
+    """Return the embedding's conflicts, and the constraints that it misses."""
+    return embedding.num_conflicts + context.constraints.count_violations(embedding.chains)
+
+
+def count_excess(embedding: ChainEmbedding, context: Context) -> int:
+    """Return by how many qubits, in all, chains are longer than the caller allows."""
+    limit = context.max_chain_length
+    return sum(max(0, len(chain) - limit) for chain in embedding.chains) if limit else 0
+
+
+def is_acceptable(embedding: ChainEmbedding, context: Context) -> bool:
+    """Return whether the embedding may be handed to the caller."""
+    return not count_conflicts(embedding, context) and not count_excess(embedding, context)
+
+
+def rank(embedding: ChainEmbedding, context: Context) -> tuple[int, int, float]:
+    """Return a key under which better embeddings come first."""
+    price = longest_chain_price(context, embedding.problem.num_nodes)
+    size = embedding.num_qubits + price * embedding.max_chain_length
+    return count_conflicts(embedding, context), count_excess(embedding, context), size
