@@ -1,14 +1,25 @@
 # The public names. Type checkers read this file, and so does the lazy loader.
 
+from .annealing.wires.reduce import AnnealReduce as AnnealReduce
+from .annealing.wires.starts import CrowdedEmbed as CrowdedEmbed
+from .annealing.wires.starts import GeometricEmbed as GeometricEmbed
 from .api.errors import ConstraintError as ConstraintError
 from .api.find import embed as embed
 from .api.find import find_embedding as find_embedding
+from .api.pipeline import Pipeline as Pipeline
 from .api.result import EmbeddingResult as EmbeddingResult
 from .formats.embeddings import load_embedding as load_embedding
 from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem
+from .subroutines.cliques import KlymkoEmbed as KlymkoEmbed
+from .subroutines.cliques import NativeEmbed as NativeEmbed
+from .subroutines.cliques import TriadEmbed as TriadEmbed
+from .subroutines.oct import FastOCTEmbed as FastOCTEmbed
+from .subroutines.oct import OCTEmbed as OCTEmbed
+from .subroutines.qubit_reduce import QubitReduce as QubitReduce
 from .transversal.labeled import greedy_oct as greedy_oct
 from .transversal.labeled import minimum_oct as minimum_oct
+from .virtual.biclique import Biclique as Biclique
 from .virtual.chains import ChainEmbedding as ChainEmbedding
 from .virtual.context import Context as Context
 from .virtual.embedding import VirtualEmbedding as VirtualEmbedding

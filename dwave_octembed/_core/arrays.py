@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 Ints: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
+Records: TypeAlias = (
+    Any  # a numpy.recarray; a kernel finds all fields of one record in one cache line
+)
+Record: TypeAlias = Any
 
 
 def offsets(sizes: Ints) -> Ints:
@@ -31,3 +35,8 @@ def gather(group: Ints, member: Ints, num_groups: int) -> tuple[tuple[int, ...],
     members = member[np.argsort(group, kind="stable")].tolist()
     starts = offsets(np.bincount(group, minlength=num_groups)).tolist()
     return tuple(tuple(members[starts[i] : starts[i + 1]]) for i in range(num_groups))
+
+
+def records(count: int, fields: list[tuple[str, type]]) -> Records:
+    """Return zeroed records whose fields read as attributes, compiled or not."""
+    return np.zeros(count, np.dtype(fields, align=True)).view(np.recarray)

@@ -25,7 +25,13 @@ _STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wra
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels and other steps call; it is inlined into them."""
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    compiled: Any = numba.njit(**_STEP_OPTIONS)(function)
+    # Numba would compile it again for every width of integer, and for every literal.
+    specialize = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: specialize(list(map(_widen, types)), named)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -43,6 +49,11 @@ def kernel(function: Function) -> Function:
         return compiled(*arguments)
 
     return cast(Function, call)
+
+
+def _widen(kind: Any) -> Any:
+    is_narrow = isinstance(kind, numba.types.Integer) and kind != numba.uint64
+    return numba.int64 if is_narrow else numba.types.unliteral(kind)
 
 
 def _attach_cache(compiled: Any) -> None:

@@ -1,0 +1,1 @@
+"""Simulated annealing of embeddings: first on straight wires, then qubit by qubit."""

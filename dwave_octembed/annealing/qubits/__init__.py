@@ -1,0 +1,1 @@
+"""The qubit annealer, which polishes valid chains on any target."""

@@ -1,0 +1,71 @@
+"""Anneal-Reduce."""
+
+import math
+from dataclasses import dataclass
+
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.annealing.schedule import anneal
+from dwave_octembed.annealing.wires.annealer import WireAnnealer, plan_steps
+from dwave_octembed.annealing.wires.embedding import SegmentEmbedding, require_wires
+from dwave_octembed.annealing.wires.spans import spans_of
+from dwave_octembed.virtual.biclique import Biclique
+from dwave_octembed.virtual.context import Context
+from dwave_octembed.virtual.embedding import VirtualEmbedding
+from dwave_octembed.virtual.goal import rank
+
+
+@dataclass(frozen=True)
+class AnnealReduce:
+    """The paper's exchange reduction, annealed, with chains free to share wires.
+
+    It accepts embeddings in a :class:`Biclique`, its own results, and the starts that
+    :class:`CrowdedEmbed` and :class:`GeometricEmbed` make. The result lies in a template of its
+    own. It is valid if the input was; otherwise :class:`Repair` should follow.
+
+    Args:
+        temperature: Where cooling begins, in qubits. Below 1, most of the start's shape survives.
+
+    Example:
+        >>> import networkx as nx
+        >>> from dwave.graphs import chimera_graph
+        >>> from dwave_octembed import FastOCTEmbed, Pipeline
+        >>> find = Pipeline(FastOCTEmbed(), AnnealReduce())
+        >>> len(find(nx.petersen_graph(), chimera_graph(4), random_seed=0))
+        10
+    """
+
+    temperature: float = 2.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.temperature < math.inf:
+            raise ValueError(f"temperature must be positive and finite, not {self.temperature}")
+
+    def __call__(self, embedding: VirtualEmbedding, context: Context) -> VirtualEmbedding:
+        problem, chip = embedding.problem, embedding.hardware.chip
+        if isinstance(embedding, SegmentEmbedding):
+            start = embedding._spans
+        elif isinstance(embedding.hardware, Biclique):
+            start = spans_of(embedding.chi.chains, require_wires(chip))
+        else:
+            template = type(embedding.hardware).__name__
+            raise TypeError(f"AnnealReduce accepts a Biclique or its own template, not {template}")
+        if context.deadline.expired:
+            return embedding
+
+        num_steps, rounds_per_step = plan_steps(problem, context.effort * _num_rounds(problem))
+        annealers = [
+            WireAnnealer(
+                problem, require_wires(chip), start, self.temperature, rounds_per_step, context
+            )
+            for _ in range(context.threads)
+        ]
+        anneal(annealers, num_steps, context.deadline)
+        best = min(annealers, key=lambda annealer: annealer.best_score).best
+        annealed = SegmentEmbedding(problem, chip, best, context.constraints)
+        return min(annealed, embedding, key=lambda found: rank(found.chi, context))
+
+
+def _num_rounds(problem: IndexGraph) -> float:
+    """Return the default length of a run: longer for more variables, shorter for denser ones."""
+    mean_degree = 2 * problem.num_edges / problem.num_nodes
+    return min(12 * problem.num_nodes, 600) * (30 / (mean_degree + 10)) ** 0.7

@@ -1,0 +1,104 @@
+"""The two ways to ask for the default search."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias
+
+from dwave_octembed.api.default import default_strategy
+from dwave_octembed.api.driver import drive
+from dwave_octembed.api.result import EmbeddingResult
+from dwave_octembed.api.settings import Settings, read_settings
+from dwave_octembed.virtual.context import Objective
+
+ChainArgument: TypeAlias = Mapping[Any, Collection[Any]] | tuple[()]
+
+
+def find_embedding(
+    S: Any,
+    T: Any,
+    max_no_improvement: int | None = 10,
+    random_seed: int | None = None,
+    timeout: float | None = 1000,
+    max_beta: float | None = None,
+    tries: int | None = 10,
+    inner_rounds: int | None = None,
+    chainlength_patience: int | None = 10,
+    max_fill: int | None = None,
+    threads: int | None = 1,
+    return_overlap: bool = False,
+    skip_initialization: bool = False,
+    verbose: int | None = 0,
+    interactive: bool = False,
+    initial_chains: ChainArgument = (),
+    fixed_chains: ChainArgument = (),
+    restrict_chains: ChainArgument = (),
+    suspend_chains: ChainArgument = (),
+    *,
+    effort: float = 1,
+    objective: Objective = "balanced",
+    max_chain_length: int | None = None,
+) -> Any:
+    """Find a minor embedding of S in T. A drop-in for ``minorminer.find_embedding``.
+
+    Every embedding is verified before it is returned. Within one release, the same arguments and
+    ``random_seed`` give the same chains, unless the timeout cuts in.
+
+    Args:
+        S: The problem: a NetworkX graph, or an iterable of pairs of any hashable labels.
+            The pair ``(v, v)`` declares a variable.
+        T: The target, in the same form. Chimera, Pegasus and Zephyr are recognised from their
+            labels and edges, faults included; any other graph is routed.
+        max_no_improvement: Scales how long the router goes on while conflicts do not fall.
+        random_seed: From 0 to ``2**64 - 1``. By default a fresh one is drawn.
+        timeout: Seconds, compilation aside. The best valid embedding so far is returned.
+        max_beta: Caps the factor by which sharing a qubit raises its price in the router.
+        tries: The most attempts. The search stops sooner once they no longer get closer.
+        inner_rounds: The most rounds of the router in one attempt.
+        chainlength_patience: Scales the final shortening of chains; 0 skips it.
+        max_fill: The most chains that the router puts on one qubit.
+        threads: How many annealers race each other. The result depends on it.
+        return_overlap: Return ``(chains, 1)``, or the nearest miss and 0.
+        skip_initialization: Only mend ``initial_chains``, and never start afresh.
+        verbose: 1 logs each stage at INFO on the logger ``dwave_octembed``; 2 says more.
+        interactive: Print that progress instead, and let Ctrl-C return the best so far.
+        initial_chains: Variable to the qubits to start from. They may be partial or overlap.
+        fixed_chains: Variable to exactly the qubits of its chain.
+        restrict_chains: Variable to the only qubits that it may use.
+        suspend_chains: Variable to groups of qubits; its chain must meet each group.
+        effort: Scales the search, and so the time. More effort saves qubits.
+        objective: What to minimise: ``"balanced"``, ``"qubits"`` or ``"longest_chain"``.
+        max_chain_length: Fail rather than return a longer chain.
+
+    Returns:
+        A dict from each variable to a list of qubits, or ``{}`` if none was found.
+        :func:`embed` tells why.
+
+    Raises:
+        TypeError: If a graph or a keyword has the wrong type.
+        ValueError: If the target is empty, or a keyword is out of range.
+        ConstraintError: If the chain arguments contradict each other.
+
+    Example:
+        >>> from dwave.graphs import chimera_graph
+        >>> triangle = [("a", "b"), ("b", "c"), ("a", "c")]
+        >>> chains = find_embedding(triangle, chimera_graph(1), random_seed=0)
+        >>> sorted(map(len, chains.values()))
+        [1, 1, 2]
+    """
+    settings = Settings(**{k: value for k, value in locals().items() if k not in ("S", "T")})
+    return drive(default_strategy, S, T, settings).as_minorminer(settings)
+
+
+def embed(S: Any, T: Any, *arguments: Any, **keywords: Any) -> EmbeddingResult:
+    """Search as :func:`find_embedding` does, with the same arguments, and report on it.
+
+    ``return_overlap`` has no effect here: a failure says how close the search came.
+
+    Example:
+        >>> import networkx as nx
+        >>> from dwave.graphs import chimera_graph
+        >>> embed(nx.complete_graph(5), chimera_graph(1)).num_qubits
+        8
+        >>> embed(nx.complete_graph(9), chimera_graph(1)).failure.kind
+        'impossible'
+    """
+    return drive(default_strategy, S, T, read_settings(*arguments, **keywords)).result
