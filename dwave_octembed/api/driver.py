@@ -11,6 +11,7 @@ from dwave_octembed._core.graph import read_graph
 from dwave_octembed.api.result import EmbeddingResult, Failure
 from dwave_octembed.api.search import Search
 from dwave_octembed.api.settings import Settings
+from dwave_octembed.bounds import refutation
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.virtual.goal import count_conflicts
 
@@ -59,8 +60,8 @@ def drive(strategy: Strategy, source: Any, target: Any, settings: Settings) -> O
 
 
 def _refusal(search: Search) -> Failure | None:
-    if search.problem.num_nodes > search.chip.graph.num_nodes:
-        return Failure("impossible", "proved impossible: more variables than qubits")
+    if reason := refutation(search.problem, search.chip):
+        return Failure("impossible", f"proved impossible: {reason}")
     return None
 
 

@@ -1,0 +1,1 @@
+"""The paper's embedders and reductions, all of which work on the biclique."""
