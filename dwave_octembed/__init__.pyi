@@ -6,6 +6,9 @@ from .annealing.wires.starts import GeometricEmbed as GeometricEmbed
 from .api.errors import ConstraintError as ConstraintError
 from .api.find import embed as embed
 from .api.find import find_embedding as find_embedding
+from .api.paper import find_fast_oct_embedding as find_fast_oct_embedding
+from .api.paper import find_oct_embedding as find_oct_embedding
+from .api.paper import find_triad_embedding as find_triad_embedding
 from .api.pipeline import Pipeline as Pipeline
 from .api.result import EmbeddingResult as EmbeddingResult
 from .formats.embeddings import load_embedding as load_embedding
@@ -14,6 +17,7 @@ from .formats.problems import read_problem as read_problem
 from .subroutines.cliques import KlymkoEmbed as KlymkoEmbed
 from .subroutines.cliques import NativeEmbed as NativeEmbed
 from .subroutines.cliques import TriadEmbed as TriadEmbed
+from .subroutines.exchange import ExchangeReduce as ExchangeReduce
 from .subroutines.oct import FastOCTEmbed as FastOCTEmbed
 from .subroutines.oct import OCTEmbed as OCTEmbed
 from .subroutines.qubit_reduce import QubitReduce as QubitReduce

@@ -1,0 +1,189 @@
+"""Score every exchange on one side of a layout, each by what it changes.
+
+A line runs from the first to the last place that it must meet. So a move of k lines changes a
+crossing line only through its k + 1 outermost partners at either end, which are listed beforehand.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Flags, Ints
+from dwave_octembed._core.jit import kernel, step
+
+_NOBODY = -1
+
+
+class Side(NamedTuple):
+    """The lines of one side, as places in order of position, and their holders."""
+
+    place: Ints  # per holder
+    needs: Flags  # [holder, crossing holder]: whether they keep a coupler
+    coupled: Flags  # [place, crossing place]
+    offset: Ints  # [place, crossing place]: how far along the line they meet
+
+
+class Scan(NamedTuple):
+    """A pass over all moves, which can be interrupted and resumed."""
+
+    lowest: Ints  # [crossing holder]: its first partners, then _NOBODY
+    highest: Ints  # its last partners, from the end
+    length: Ints  # per crossing holder
+    reach: Ints  # per holder: the first and the last crossing place that it needs, or _NOBODY
+    size: Ints  # one entry: how many holders the present move has
+    movers: Ints  # they, in rising order
+    order: Ints  # movers[i] goes to the place of movers[order[i]]
+    trial_place: Ints  # per holder, during the present move
+    best_saving: Ints  # one entry
+    best_place: Ints  # per holder, after the best move so far
+
+
+def make_scan(moving: Side, crossing: Side, k: int) -> Scan:
+    """Return a scan that stands before the first move of up to k holders."""
+    k = min(k, len(moving.place))
+    scan = Scan(
+        lowest=np.full((len(crossing.place), k + 1), _NOBODY, np.int32),
+        highest=np.full((len(crossing.place), k + 1), _NOBODY, np.int32),
+        length=np.zeros(len(crossing.place), np.int32),
+        reach=np.full((len(moving.place), 2), _NOBODY, np.int32),
+        size=np.array([2], np.int32),
+        movers=np.arange(k, dtype=np.int32),
+        order=np.arange(k, dtype=np.int32),
+        trial_place=moving.place.copy(),
+        best_saving=np.zeros(1, np.int32),
+        best_place=moving.place.copy(),
+    )
+    _list_ends(moving, crossing, scan, np.argsort(moving.place).astype(np.int32))
+    return scan
+
+
+@kernel
+def _list_ends(moving: Side, crossing: Side, scan: Scan, by_place: Ints) -> None:
+    for other in range(len(crossing.place)):
+        here, below, above = crossing.place[other], 0, 0
+        for place in range(len(by_place)):
+            holder, from_end = by_place[place], by_place[len(by_place) - 1 - place]
+            if crossing.needs[other, from_end] and above < scan.highest.shape[1]:
+                scan.highest[other, above] = from_end
+                above += 1
+            if not crossing.needs[other, holder]:
+                continue
+            if below < scan.lowest.shape[1]:
+                scan.lowest[other, below] = holder
+                below += 1
+            first = scan.reach[holder, 0]
+            scan.reach[holder, 0] = here if first == _NOBODY else min(first, here)
+            scan.reach[holder, 1] = max(scan.reach[holder, 1], here)
+        if below:
+            low, high = moving.place[scan.lowest[other, 0]], moving.place[scan.highest[other, 0]]
+            scan.length[other] = crossing.offset[here, high] - crossing.offset[here, low]
+
+
+@kernel
+def scan_moves(moving: Side, crossing: Side, scan: Scan, work: int) -> bool:
+    """Score further moves, keeping the first of the best. Return whether any remain."""
+    while scan.size[0] <= len(scan.movers):
+        if work <= 0:
+            return True
+        size = scan.size[0]
+        work -= size
+        if not _next_order(scan.order, size):
+            _next_movers(scan, len(moving.place))
+        elif _moves_everyone(scan.order, size):  # otherwise it was scored as a smaller move
+            work -= size * len(crossing.place)
+            _score_move(moving, crossing, scan, size)
+    return False
+
+
+@step
+def _score_move(moving: Side, crossing: Side, scan: Scan, size: int) -> None:
+    saving = 0
+    for i in range(size):
+        holder = scan.movers[i]
+        old, new = moving.place[holder], moving.place[scan.movers[scan.order[i]]]
+        scan.trial_place[holder] = new
+        first, last = scan.reach[holder, 0], scan.reach[holder, 1]
+        if first != _NOBODY:  # on Pegasus and Zephyr, parallel lines are staggered
+            saving += moving.offset[old, last] - moving.offset[old, first]
+            saving -= moving.offset[new, last] - moving.offset[new, first]
+    for other in range(len(crossing.place)):
+        low, high = len(moving.place), _NOBODY
+        for i in range(size):
+            if moving.needs[scan.movers[i], other]:
+                low = min(low, scan.trial_place[scan.movers[i]])
+                high = max(high, scan.trial_place[scan.movers[i]])
+        if high != _NOBODY:
+            low = min(low, _outermost_staying(moving, scan, scan.lowest, other, low))
+            high = max(high, _outermost_staying(moving, scan, scan.highest, other, high))
+            here = crossing.place[other]
+            saving += scan.length[other] - crossing.offset[here, high] + crossing.offset[here, low]
+
+    if saving > scan.best_saving[0] and _keeps_couplers(moving, crossing, scan, size):
+        scan.best_saving[0] = saving
+        for holder in range(len(moving.place)):
+            scan.best_place[holder] = scan.trial_place[holder]
+    for i in range(size):
+        scan.trial_place[scan.movers[i]] = moving.place[scan.movers[i]]
+
+
+@step
+def _outermost_staying(moving: Side, scan: Scan, ends: Ints, other: int, default: int) -> int:
+    """Return the place of the first listed partner that the move leaves where it is."""
+    for rank in range(ends.shape[1]):
+        holder = ends[other, rank]
+        if holder == _NOBODY:
+            break
+        if scan.trial_place[holder] == moving.place[holder]:
+            return moving.place[holder]
+    return default
+
+
+@step
+def _keeps_couplers(moving: Side, crossing: Side, scan: Scan, size: int) -> bool:
+    for i in range(size):
+        holder = scan.movers[i]
+        for other in range(len(crossing.place)):
+            works = moving.coupled[scan.trial_place[holder], crossing.place[other]]
+            if moving.needs[holder, other] and not works:
+                return False
+    return True
+
+
+@step
+def _moves_everyone(order: Ints, size: int) -> bool:
+    staying = 0
+    for i in range(size):
+        staying += order[i] == i
+    return staying == 0
+
+
+@step
+def _next_order(order: Ints, size: int) -> bool:
+    """Step to the next permutation in dictionary order; after the last, start over and say so."""
+    pivot = size - 2
+    while pivot >= 0 and order[pivot] > order[pivot + 1]:
+        pivot -= 1
+    if pivot >= 0:
+        larger = size - 1
+        while order[larger] < order[pivot]:
+            larger -= 1
+        order[pivot], order[larger] = order[larger], order[pivot]
+    for i in range((size - 1 - pivot) // 2):
+        order[pivot + 1 + i], order[size - 1 - i] = order[size - 1 - i], order[pivot + 1 + i]
+    return pivot >= 0
+
+
+@step
+def _next_movers(scan: Scan, num_holders: int) -> None:
+    """Step to the next set of holders of this size, or to the first of the next size."""
+    size = scan.size[0]
+    pivot = size - 1
+    while pivot >= 0 and scan.movers[pivot] == num_holders - size + pivot:
+        pivot -= 1
+    if pivot < 0:
+        scan.size[0] += 1
+        pivot, first = 0, 0
+    else:
+        first = scan.movers[pivot] + 1
+    for i in range(pivot, len(scan.movers)):
+        scan.movers[i] = first + i - pivot
