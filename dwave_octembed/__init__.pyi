@@ -14,6 +14,9 @@ from .api.result import EmbeddingResult as EmbeddingResult
 from .formats.embeddings import load_embedding as load_embedding
 from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem
+from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
+from .samplers.lazy import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
+from .samplers.simulated_chip import SimulatedChipSampler as SimulatedChipSampler
 from .subroutines.cliques import KlymkoEmbed as KlymkoEmbed
 from .subroutines.cliques import NativeEmbed as NativeEmbed
 from .subroutines.cliques import TriadEmbed as TriadEmbed

@@ -1,0 +1,1 @@
+"""dimod composites that embed, and a simulated chip to sample them offline."""
