@@ -3,6 +3,7 @@
 from .annealing.wires.reduce import AnnealReduce as AnnealReduce
 from .annealing.wires.starts import CrowdedEmbed as CrowdedEmbed
 from .annealing.wires.starts import GeometricEmbed as GeometricEmbed
+from .api.batch import embed_many as embed_many
 from .api.errors import ConstraintError as ConstraintError
 from .api.find import embed as embed
 from .api.find import find_embedding as find_embedding
@@ -11,6 +12,9 @@ from .api.paper import find_oct_embedding as find_oct_embedding
 from .api.paper import find_triad_embedding as find_triad_embedding
 from .api.pipeline import Pipeline as Pipeline
 from .api.result import EmbeddingResult as EmbeddingResult
+from .drawing.chains import draw_chains as draw_chains
+from .drawing.decomposition import draw_oct as draw_oct
+from .drawing.lengths import draw_chain_lengths as draw_chain_lengths
 from .formats.embeddings import load_embedding as load_embedding
 from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem

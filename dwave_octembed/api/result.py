@@ -1,8 +1,12 @@
 """What a search found, or why it found nothing."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from html import escape
 from typing import Literal
+
+_SHOWN_CHAINS = 20
+_STAGE_HEADINGS = "stage", "qubits", "seconds"
 
 
 @dataclass(frozen=True)
@@ -12,12 +16,12 @@ class Stage:
     Attributes:
         name: The subroutine.
         num_qubits: The qubits in use after it; 0 if it placed nothing.
-        seconds: How long it took, compilation aside.
+        seconds: How long it took, compilation aside. Equality ignores it.
     """
 
     name: str
     num_qubits: int
-    seconds: float
+    seconds: float = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,13 @@ class Failure:
     """Why there is no embedding.
 
     Attributes:
-        kind: ``"impossible"`` (proved), ``"timeout"`` or ``"not_found"``.
+        kind: ``"impossible"`` (proved), ``"timeout"`` or ``"not_found"``. :func:`embed_many` also
+            reports ``"error"``, for a problem that raised an exception.
         message: The bound that rules it out, or how close the search came and what to try.
         conflicts: The fewest conflicts that the search was left with; None if it placed nothing.
     """
 
-    kind: Literal["impossible", "timeout", "not_found"]
+    kind: Literal["impossible", "timeout", "not_found", "error"]
     message: str
     conflicts: int | None = None
 
@@ -38,9 +43,11 @@ class Failure:
         return self.message
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class EmbeddingResult:
     """The outcome of :func:`embed`.
+
+    ``print`` shows a table of the stages, and a notebook adds the longest chains.
 
     Attributes:
         chains: Each variable's qubits; empty on failure.
@@ -53,6 +60,8 @@ class EmbeddingResult:
         >>> result = embed([("a", "b")], [(0, 1)], random_seed=7)
         >>> result.num_qubits, result.max_chain_length, result.seed, result.failure
         (2, 1, 7, None)
+        >>> result
+        <EmbeddingResult: 2 variables on 2 qubits, longest chain 1 (seed 7)>
     """
 
     chains: dict[Hashable, list[Hashable]]
@@ -69,3 +78,52 @@ class EmbeddingResult:
     def max_chain_length(self) -> int:
         """The length of the longest chain."""
         return max(map(len, self.chains.values()), default=0)
+
+    def __repr__(self) -> str:
+        return f"<EmbeddingResult: {self._headline()}>"
+
+    def __str__(self) -> str:
+        if not self.stages:
+            return self._headline()
+        rows = [_STAGE_HEADINGS, *self._stage_rows()]
+        width = max(len(name) for name, _, _ in rows)
+        table = [f"  {name:<{width}}  {qubits:>6}  {seconds:>7}" for name, qubits, seconds in rows]
+        return "\n".join([self._headline(), *table])
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p>{_verbatim(self._headline())}</p>"]
+        if self.stages:
+            parts.append(_html_table(_STAGE_HEADINGS, self._stage_rows()))
+        if self.chains:
+            longest = sorted(self.chains.items(), key=lambda item: -len(item[1]))[:_SHOWN_CHAINS]
+            rows = [(str(v), str(len(chain)), ", ".join(map(str, chain))) for v, chain in longest]
+            title = "Chains" if len(rows) == len(self.chains) else f"The {len(rows)} longest chains"
+            table = _html_table(("variable", "length", "qubits"), rows)
+            parts.append(f"<details><summary>{title}</summary>{table}</details>")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _headline(self) -> str:
+        if self.failure:
+            return f"{self.failure} (seed {self.seed})"
+        return (
+            f"{_counted(len(self.chains), 'variable')} on {_counted(self.num_qubits, 'qubit')}, "
+            f"longest chain {self.max_chain_length} (seed {self.seed})"
+        )
+
+    def _stage_rows(self) -> list[tuple[str, str, str]]:
+        return [(s.name, str(s.num_qubits), f"{s.seconds:.3f}") for s in self.stages]
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _verbatim(text: str) -> str:
+    """Notebooks typeset whatever lies between dollar signs, except inside ``<code>``."""
+    return f"<code>{escape(text)}</code>"
+
+
+def _html_table(headings: tuple[str, str, str], rows: list[tuple[str, str, str]]) -> str:
+    lines = ["".join(f"<th>{heading}</th>" for heading in headings)]
+    lines += ["".join(f"<td>{_verbatim(cell)}</td>" for cell in row) for row in rows]
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"

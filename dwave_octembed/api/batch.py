@@ -1,0 +1,159 @@
+"""Embed many problems into one target, on local threads or any executor."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.api.batch_work import Job, SharedWork
+from dwave_octembed.api.chain_arguments import ChainArguments
+from dwave_octembed.api.result import EmbeddingResult, Failure
+from dwave_octembed.api.settings import Settings, read_settings
+from dwave_octembed.hardware.chip import Chip, read_chip
+
+_CHAIN_ARGUMENTS = "initial_chains", "fixed_chains", "restrict_chains", "suspend_chains"
+
+
+def embed_many(
+    problems: Iterable[Any],
+    T: Any,
+    executor: Executor | None = None,
+    *,
+    progress: bool = False,
+    **keywords: Any,
+) -> list[EmbeddingResult]:
+    """Run :func:`embed` on each problem, several at a time.
+
+    Each problem's seed follows from ``random_seed`` and its position, so the results do not depend
+    on the executor, unless a timeout cuts in. Ctrl-C cancels the problems that have not started.
+
+    Args:
+        problems: An iterable of problems, each like the ``S`` of :func:`find_embedding`.
+        T: The target that they share.
+        executor: Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.
+            It is left open. By default, local threads use every core.
+        progress: Show a progress bar.
+        **keywords: Those of :func:`find_embedding`, for every problem. ``timeout`` is per problem.
+
+    Returns:
+        A result for each problem, in their order. A problem that raises an exception gets a
+        ``failure`` of kind ``"error"``, and the others go on.
+
+    Raises:
+        TypeError: If an argument that all problems share has the wrong type.
+        ValueError: If one is out of range, or the target is empty.
+
+    Example:
+        >>> import networkx as nx
+        >>> from dwave.graphs import chimera_graph
+        >>> problems = [nx.complete_graph(4), nx.complete_graph(9), None]
+        >>> results = embed_many(problems, chimera_graph(1), random_seed=0)
+        >>> [result.failure and result.failure.kind for result in results]
+        [None, 'impossible', 'error']
+    """
+    _check_problems(problems)
+    _check_executor(executor)
+    settings, chip = read_settings(**_listed(keywords)), read_chip(T)
+    _check_chain_arguments(settings, chip)
+    work = SharedWork(chip, settings)
+
+    with ExitStack() as cleanup:
+        if executor is None:
+            workers = max(_usable_cores() // settings.threads, 1)
+            executor = ThreadPoolExecutor(workers, "dwave_octembed")
+            cleanup.callback(executor.shutdown, wait=False)
+        started: list[tuple[Future[EmbeddingResult], int]] = []
+        try:
+            for position, problem in enumerate(problems):
+                seed = _seed_at(position, settings.random_seed)
+                started.append((_submit(executor, work, problem, seed), seed))
+            if progress:
+                _watch([future for future, _ in started])
+            return [_result(future, seed) for future, seed in started]
+        except BaseException:
+            for future, _ in reversed(started):  # workers take jobs from the other end
+                future.cancel()
+            work.stop()
+            raise
+
+
+def _check_problems(problems: Any) -> None:
+    is_one_problem = hasattr(problems, "edges") or hasattr(problems, "quadratic")
+    if is_one_problem or isinstance(problems, str | Mapping) or not isinstance(problems, Iterable):
+        raise TypeError(
+            f"problems must be a list or other iterable of problems, not {type(problems).__name__}"
+        )
+
+
+def _check_executor(executor: Any) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        hint = ": pass client.get_executor()" if hasattr(executor, "get_executor") else ""
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}"
+        )
+
+
+def _check_chain_arguments(settings: Settings, chip: Chip) -> None:
+    """Refuse chains that would be wrong for any problem, by trying one with no interactions."""
+    arguments = [getattr(settings, name) for name in _CHAIN_ARGUMENTS]
+    named = list({v: None for chains in arguments if isinstance(chains, Mapping) for v in chains})
+    ChainArguments(settings, IndexGraph(len(named), []), named, chip)
+
+
+def _listed(value: Any) -> Any:
+    """Copy keywords into dicts and lists: a chain given as an iterator must serve every problem."""
+    if isinstance(value, Mapping):
+        return {key: _listed(entry) for key, entry in value.items()}
+    return list(map(_listed, value)) if isinstance(value, Iterator | list) else value
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _seed_at(position: int, random_seed: int | None) -> int:
+    return int(np.random.SeedSequence(random_seed, spawn_key=(position,)).generate_state(1)[0])
+
+
+def _submit(
+    executor: Executor, work: SharedWork, problem: Any, seed: int
+) -> Future[EmbeddingResult]:
+    job = None
+    try:
+        job = Job(work, problem, seed)
+        return executor.submit(Job.run, job)
+    except Exception as error:
+        # A closed executor is the caller's mistake. One that broke may hold finished results.
+        if job and isinstance(error, RuntimeError) and not isinstance(error, BrokenExecutor):
+            raise
+        failed: Future[EmbeddingResult] = Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _watch(futures: list[Future[EmbeddingResult]]) -> None:
+    from tqdm.auto import tqdm  # in a notebook without widgets, this import warns
+
+    # Unlike as_completed, callbacks also notice futures that the executor's shutdown cancelled.
+    finished: SimpleQueue[object] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    with tqdm(total=len(futures), desc="embedding", unit="problem") as bar:
+        for _ in futures:
+            finished.get()
+            bar.update()
+
+
+def _result(future: Future[EmbeddingResult], seed: int) -> EmbeddingResult:
+    try:
+        return future.result()
+    except Exception as error:
+        failure = Failure("error", f"{type(error).__name__}: {error}")
+        return EmbeddingResult(chains={}, seed=seed, failure=failure)
