@@ -1,5 +1,6 @@
 # The public names. Type checkers read this file, and so does the lazy loader.
 
+from .annealing.qubits.polish import Polish as Polish
 from .annealing.wires.reduce import AnnealReduce as AnnealReduce
 from .annealing.wires.starts import CrowdedEmbed as CrowdedEmbed
 from .annealing.wires.starts import GeometricEmbed as GeometricEmbed
@@ -18,6 +19,7 @@ from .drawing.lengths import draw_chain_lengths as draw_chain_lengths
 from .formats.embeddings import load_embedding as load_embedding
 from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem
+from .routing.repair import Repair as Repair
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
 from .samplers.lazy import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .samplers.simulated_chip import SimulatedChipSampler as SimulatedChipSampler

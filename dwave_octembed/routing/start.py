@@ -1,0 +1,74 @@
+"""Where routing begins: the usable part of given chains, and a place and order for the rest."""
+
+import heapq
+from collections.abc import Sequence
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
+from dwave_octembed._core.components import component_roots
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.virtual.confinement import Confinement
+
+
+def largest_piece_first(chains: Sequence[Sequence[int]], target: IndexGraph) -> tuple[Ints, Ints]:
+    """Return the chains in compressed rows, each led by a qubit of its largest connected piece."""
+    variable, qubit = flatten(chains)
+    claims = np.unique(variable.astype(np.int64) * target.num_nodes + qubit)
+    variable, qubit = np.divmod(claims, target.num_nodes)
+    degrees = target.degrees[qubit]
+    claim = np.repeat(np.arange(len(claims)), degrees)
+    arc = target.adjacency.start[qubit[claim]] + np.arange(len(claim)) - offsets(degrees)[claim]
+    beside = variable[claim] * target.num_nodes + target.adjacency.neighbor[arc]
+    found = np.minimum(np.searchsorted(claims, beside), len(claims) - 1)
+    links = np.stack([claim, found], axis=1)[claims[found] == beside]
+    piece = component_roots(len(claims), links)
+    order = np.lexsort((-np.bincount(piece)[piece], variable))
+    return offsets(np.bincount(variable, minlength=len(chains))), qubit[order].astype(np.int32)
+
+
+def choose_homes(confinement: Confinement, rng: np.random.Generator) -> Ints:
+    """Return a qubit per variable. Each part of the problem goes to a piece with room for it."""
+    problem, target, permits = confinement.problem, confinement.target, confinement.permits
+    pieces = _components(target, rng)
+    room = [(-len(qubits), i) for i, qubits in enumerate(pieces)]
+    heapq.heapify(room)
+    home = np.empty(problem.num_nodes, np.int32)
+    for part in sorted(_components(problem, rng), key=len, reverse=True):
+        lack, i = room[0]
+        heapq.heapreplace(room, (lack + len(part), i))
+        candidates = pieces[i][rng.integers(len(pieces[i]), size=4)]
+        home[part] = candidates[target.degrees[candidates].argmax()]
+    restricted = np.flatnonzero(np.diff(permits.start))
+    choice = rng.integers(permits.start[restricted], permits.start[restricted + 1])
+    home[restricted] = permits.qubit[choice]
+    return home
+
+
+def placement_order(confinement: Confinement, is_placed: Flags, rng: np.random.Generator) -> Ints:
+    """Return the unplaced variables, each next one having the most neighbours before it."""
+    problem = confinement.problem
+    ends = problem.edges
+    urgency = np.bincount(ends[is_placed[ends[:, ::-1]]], minlength=problem.num_nodes).astype(float)
+    urgency += 0.5 * (np.diff(confinement.permits.start) > 0) + 0.4 * rng.random(problem.num_nodes)
+    keys, is_done = (-urgency).tolist(), is_placed.tolist()
+    heap = [(keys[v], v) for v in np.flatnonzero(~is_placed).tolist()]
+    heapq.heapify(heap)
+    order = []
+    while heap:
+        variable = heapq.heappop(heap)[1]
+        if not is_done[variable]:
+            is_done[variable] = True
+            order.append(variable)
+            for neighbor in problem.neighbors(variable).tolist():
+                if not is_done[neighbor]:
+                    keys[neighbor] -= 1
+                    heapq.heappush(heap, (keys[neighbor], neighbor))
+    return np.array(order, np.int32)
+
+
+def _components(graph: IndexGraph, rng: np.random.Generator) -> list[Ints]:
+    roots = component_roots(graph.num_nodes, graph.edges)
+    order = np.argsort(roots, kind="stable")
+    components = np.split(order, np.flatnonzero(np.diff(roots[order])) + 1)
+    return [components[i] for i in rng.permutation(len(components))]
