@@ -27,8 +27,8 @@ class ExchangeReduce:
     side per variable.
 
     Args:
-        k: The most variables in a move. A round on N lines scores about N**k moves, each in time
-            kN. At the deadline, the best embedding so far is returned.
+        k: The most variables in a move. A round on N lines has about N**k moves, and scores each
+            promising one in time kN. At the deadline, the best embedding so far is returned.
 
     Example:
         >>> import networkx as nx

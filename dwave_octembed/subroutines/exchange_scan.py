@@ -30,6 +30,7 @@ class Scan(NamedTuple):
     highest: Ints  # its last partners, from the end
     length: Ints  # per crossing holder
     reach: Ints  # per holder: the first and the last crossing place that it needs, or _NOBODY
+    potential: Ints  # per holder: the most that crossing lines can save where it is outermost
     size: Ints  # one entry: how many holders the present move has
     movers: Ints  # they, in rising order
     order: Ints  # movers[i] goes to the place of movers[order[i]]
@@ -46,6 +47,7 @@ def make_scan(moving: Side, crossing: Side, k: int) -> Scan:
         highest=np.full((len(crossing.place), k + 1), _NOBODY, np.int32),
         length=np.zeros(len(crossing.place), np.int32),
         reach=np.full((len(moving.place), 2), _NOBODY, np.int32),
+        potential=np.zeros(len(moving.place), np.int32),
         size=np.array([2], np.int32),
         movers=np.arange(k, dtype=np.int32),
         order=np.arange(k, dtype=np.int32),
@@ -75,8 +77,13 @@ def _list_ends(moving: Side, crossing: Side, scan: Scan, by_place: Ints) -> None
             scan.reach[holder, 0] = here if first == _NOBODY else min(first, here)
             scan.reach[holder, 1] = max(scan.reach[holder, 1], here)
         if below:
-            low, high = moving.place[scan.lowest[other, 0]], moving.place[scan.highest[other, 0]]
-            scan.length[other] = crossing.offset[here, high] - crossing.offset[here, low]
+            lowest, highest = scan.lowest[other], scan.highest[other]
+            offset = crossing.offset[here]
+            low, high = offset[moving.place[lowest[0]]], offset[moving.place[highest[0]]]
+            scan.length[other] = high - low
+            # Of k + 1 partners one stays, so an end retreats no further than to the last listed.
+            scan.potential[lowest[0]] += offset[moving.place[lowest[below - 1]]] - low
+            scan.potential[highest[0]] += high - offset[moving.place[highest[above - 1]]]
 
 
 @kernel
@@ -90,22 +97,33 @@ def scan_moves(moving: Side, crossing: Side, scan: Scan, work: int) -> bool:
         if not _next_order(scan.order, size):
             _next_movers(scan, len(moving.place))
         elif _moves_everyone(scan.order, size):  # otherwise it was scored as a smaller move
-            work -= size * len(crossing.place)
-            _score_move(moving, crossing, scan, size)
+            saving, hope = _own_saving(moving, scan, size)
+            if saving + hope > scan.best_saving[0]:
+                work -= size * len(crossing.place)
+                _score_move(moving, crossing, scan, size, saving)
     return False
 
 
 @step
-def _score_move(moving: Side, crossing: Side, scan: Scan, size: int) -> None:
-    saving = 0
+def _own_saving(moving: Side, scan: Scan, size: int) -> tuple[int, int]:
+    """Return what the moved lines save, and the most that the crossing lines could."""
+    saving, hope = 0, 0
     for i in range(size):
         holder = scan.movers[i]
         old, new = moving.place[holder], moving.place[scan.movers[scan.order[i]]]
-        scan.trial_place[holder] = new
         first, last = scan.reach[holder, 0], scan.reach[holder, 1]
         if first != _NOBODY:  # on Pegasus and Zephyr, parallel lines are staggered
             saving += moving.offset[old, last] - moving.offset[old, first]
             saving -= moving.offset[new, last] - moving.offset[new, first]
+        hope += scan.potential[holder]
+    return saving, hope
+
+
+@step
+def _score_move(moving: Side, crossing: Side, scan: Scan, size: int, saving: int) -> None:
+    """Add what the crossing lines save, and keep the move if it is the best so far."""
+    for i in range(size):
+        scan.trial_place[scan.movers[i]] = moving.place[scan.movers[scan.order[i]]]
     for other in range(len(crossing.place)):
         low, high = len(moving.place), _NOBODY
         for i in range(size):
