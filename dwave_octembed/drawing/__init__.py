@@ -1,0 +1,1 @@
+"""Pictures. matplotlib is optional, and loads only when something is drawn."""
