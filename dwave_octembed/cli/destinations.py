@@ -1,0 +1,58 @@
+"""Finding out before a search whether its results can be written, and at no loss."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from dwave_octembed.cli.mistakes import BadInput
+
+
+def check_output(path: str, others: dict[str, str | None]) -> None:
+    """Refuse a path for the embedding unless it is free or holds an earlier embedding."""
+    from dwave_octembed.formats.embeddings import load_embedding
+
+    _check_writable("-o", path, others)
+    if os.path.isfile(path) and os.path.getsize(path):
+        try:
+            load_embedding(path)
+        except ValueError:
+            raise BadInput(
+                f"-o {path} exists and is not a stored embedding: remove it, or choose another name"
+            ) from None
+
+
+def check_plot(path: str, others: dict[str, str | None]) -> None:
+    """Refuse a path for the picture, or any picture if matplotlib is missing."""
+    from dwave_octembed.drawing.canvas import require_matplotlib
+
+    if Path(path).suffix.lower() not in (".png", ".svg"):
+        raise BadInput(f"--plot {path} must end in .png or .svg")
+    _check_writable("--plot", path, others)
+    try:
+        require_matplotlib()
+    except ImportError as error:
+        raise BadInput(str(error)) from None
+
+
+def _check_writable(option: str, path: str, others: dict[str, str | None]) -> None:
+    if path in ("", "-"):
+        raise BadInput(f"{option} needs a file name; --json prints the chains")
+    for role, other in others.items():
+        if other is not None and _same_file(path, other):
+            raise BadInput(f"{option} {path} would overwrite {role}: choose another name")
+    if os.path.isdir(path) or not os.path.basename(path):
+        raise BadInput(f"{option} {path} is a folder: give the name of a file")
+    try:
+        if Path(path).exists() and not os.access(path, os.W_OK):
+            raise BadInput(f"{option} {path} is read-only")
+        # A file is replaced by a draft beside it; a pipe or a device is written directly.
+        if os.path.isfile(path) or not os.path.exists(path):
+            tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except OSError as error:
+        raise BadInput(f"{option} {path} cannot be written: {error.strerror}") from None
+
+
+def _same_file(first: str, second: str) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)

@@ -1,0 +1,41 @@
+"""Reading the files that a command names."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from dwave_octembed.cli.printing import say
+from dwave_octembed.formats.plain_text import counted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def read_graphs(
+    problem_path: str, format: str | None, instance: int | None, target_spec: str
+) -> tuple["nx.Graph", "nx.Graph"]:
+    """Return the problem's graph and the target."""
+    from dwave_octembed.formats.problems import read_problem_graph
+    from dwave_octembed.formats.targets import read_target
+
+    problem = read_problem_graph(problem_path, format, instance=instance)
+    require_variables(problem, problem_path)
+    return problem, read_target(target_spec)
+
+
+def require_variables(problem: "nx.Graph", path: str) -> None:
+    """Refuse an empty problem, whose embedding would look like a failure."""
+    if not problem:
+        raise ValueError(f"{path}: the problem has no variables")
+
+
+def read_stored_chains(path: str, problem: "nx.Graph") -> dict[Hashable, list[Hashable]]:
+    """Return a stored embedding without the chains that the problem has no use for."""
+    from dwave_octembed.formats.embeddings import load_embedding
+
+    stored = load_embedding(path)
+    if unknown := [v for v in stored if v not in problem]:
+        say(
+            f"Warning: {path}: ignoring {counted(len(unknown), 'chain')} for variables that are "
+            f"not in the problem, such as {unknown[0]!r}"
+        )
+    return {v: list(dict.fromkeys(chain)) for v, chain in stored.items() if v in problem}
