@@ -1,0 +1,1 @@
+"""The experiments of Goodrich, Sullivan and Humble. Run ``python -m benchmarks.paper``."""
