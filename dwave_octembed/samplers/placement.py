@@ -65,6 +65,7 @@ def place(
     """
     source = [*bqm.quadratic, *((v, v) for v in bqm.variables)]
     found = _with_report(embedder)(source, couplers, **parameters)
+    chains: Any
     if isinstance(found, EmbeddingResult):
         chains, seed, stages, failure = found.chains, found.seed, found.stages, found.failure
     else:

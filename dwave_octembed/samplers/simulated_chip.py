@@ -1,7 +1,7 @@
 """A sampler with a chip's structure that needs no chip."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import dimod
 import networkx as nx
@@ -41,11 +41,12 @@ class SimulatedChipSampler(dimod.Sampler, dimod.Structured):
         if isinstance(target, nx.Graph):
             self._attributed_qubits.graph.update(target.graph)
             self._attributed_qubits.add_nodes_from(target.nodes(data=True))
-        self._annealer = SimulatedAnnealingSampler()
-        self._parameters = {**self._annealer.parameters, "initial_state": [], "auto_scale": []}
+        annealer = cast(Any, SimulatedAnnealingSampler())  # its class says ``parameters = None``
+        self._annealer = annealer
+        self._parameters = {**annealer.parameters, "initial_state": [], "auto_scale": []}
         # The ranges are not enforced. ParallelEmbeddingComposite scales each copy to them.
         self._properties = {
-            **self._annealer.properties,
+            **annealer.properties,
             "h_range": [-4.0, 4.0],
             "j_range": [-1.0, 1.0],
         }
