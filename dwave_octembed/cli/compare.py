@@ -20,7 +20,7 @@ from dwave_octembed.cli.printing import (
 from dwave_octembed.cli.progress import status_line
 
 # Each method is asked to stop a little early, so that it can hand back its best within the limit.
-_SEARCH_SHARE = 0.9
+_SEARCH_SHARE = 0.8
 _OVERRUNNERS = "oct", "minorminer", "busclique"  # oct waits for an integer programming solver
 
 

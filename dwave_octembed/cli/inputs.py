@@ -15,11 +15,17 @@ def read_graphs(
 ) -> tuple["nx.Graph", "nx.Graph"]:
     """Return the problem's graph and the target."""
     from dwave_octembed.formats.problems import read_problem_graph
-    from dwave_octembed.formats.targets import read_target
 
     problem = read_problem_graph(problem_path, format, instance=instance)
     require_variables(problem, problem_path)
     return problem, read_target(target_spec)
+
+
+def read_target(spec: str) -> "nx.Graph":
+    """Return the target. Its reader loads only now, so that a bad problem is refused sooner."""
+    from dwave_octembed.formats import targets
+
+    return targets.read_target(spec)
 
 
 def require_variables(problem: "nx.Graph", path: str) -> None:

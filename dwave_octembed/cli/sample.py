@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from dwave_octembed.cli import options
-from dwave_octembed.cli.inputs import read_stored_chains, require_variables
+from dwave_octembed.cli.inputs import read_stored_chains, read_target, require_variables
 from dwave_octembed.cli.methods import Attempt, run_method
 from dwave_octembed.cli.printing import say, show, show_json, show_table, size_rows, sizes
 from dwave_octembed.cli.progress import status_line
@@ -47,15 +47,11 @@ def sample(
 
     This is classical simulated annealing on the chip's graph. No quantum computer is used.
     """
-    import networkx as nx
-
     from dwave_octembed.formats.problems import read_problem_file
-    from dwave_octembed.formats.targets import read_target
 
     # Without the flag, the format decides: a cut is maximised anyway.
     file = read_problem_file(problem_path, format, maximize=maximize or None, instance=instance)
-    problem = nx.empty_graph(list(file.model.variables))
-    problem.add_edges_from(file.model.quadratic)
+    problem = _graph_of(file.model)
     require_variables(problem, problem_path)
     target = read_target(target_spec)
 
@@ -101,6 +97,15 @@ def sample(
             (file.objective_name.capitalize(), f"{report['objective']:.15g} ({direction})"),
         ]
     )
+
+
+def _graph_of(model: Any) -> Any:
+    import networkx as nx
+
+    graph = nx.Graph()
+    graph.add_nodes_from(model.variables)
+    graph.add_edges_from(model.quadratic)
+    return graph
 
 
 def _stored(path: str, problem: Any, target: Any) -> Attempt:

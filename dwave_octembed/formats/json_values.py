@@ -19,6 +19,7 @@ from dwave_octembed.formats.limits import (
 # The closing quote is optional so that an unclosed string is scanned only once.
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _START = re.compile(r'\s*(\{\s*(["\'}]|\Z)|\[\s*([\[\]{"]|\Z)|\[[^\]\n]*,)')
+_OPENING = 2**16
 _KINDS = {dict: "an object", list: "a list", str: "a string", int: "an integer"}
 
 
@@ -30,12 +31,8 @@ def looks_like_json(text: str) -> bool:
 def parse_json(text: str) -> Any:
     """Return the value in a JSON text, refusing what would exhaust the stack or the memory."""
     check_limit(text.count(",") + text.count('"') // 2, MAX_VALUES, "values")
-    structure = re.sub(_STRING, "", text)
-    containers = structure.count("[") + structure.count("{")
-    check_limit(containers, MAX_JSON_CONTAINERS, "lists and objects, nested or not,")
-    brackets = re.sub(r"[^\[\]{}]+", "", structure)[: 2 * containers]
-    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
-    check_limit(depth, MAX_JSON_DEPTH, "levels of nested JSON")
+    _check_structure(text[:_OPENING])  # deep nesting mostly shows here, long before the end
+    _check_structure(text)
 
     def refuse_constant(name: str) -> None:
         found = next(m for m in re.finditer(f"{_STRING}|{name}", text) if m[0] == name)
@@ -49,6 +46,15 @@ def parse_json(text: str) -> Any:
             f"line {error.lineno}: the JSON is truncated or invalid at column {error.colno}"
             f" ({error.msg})"
         ) from None
+
+
+def _check_structure(text: str) -> None:
+    structure = re.sub(_STRING, "", text)
+    containers = structure.count("[") + structure.count("{")
+    check_limit(containers, MAX_JSON_CONTAINERS, "lists and objects, nested or not,")
+    brackets = re.sub(r"[^\[\]{}]+", "", structure)[: 2 * containers]
+    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+    check_limit(depth, MAX_JSON_DEPTH, "levels of nested JSON")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

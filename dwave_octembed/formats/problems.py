@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import dataclass
-
-import dimod
-import networkx as nx
+from typing import TYPE_CHECKING
 
 from dwave_octembed.formats.detect import read_terms
 from dwave_octembed.formats.files import FilePath, naming_file
 from dwave_octembed.formats.terms import Terms
+
+# These take a second to load, which a refusal need not wait for.
+if TYPE_CHECKING:
+    import dimod
+    import networkx as nx
 
 
 @dataclass(frozen=True)
 class ProblemFile:
     """A model, and what its energy means in the terms of the file that it came from."""
 
-    model: dimod.BinaryQuadraticModel
+    model: "dimod.BinaryQuadraticModel"
     format: str
     maximize: bool
     objective_name: str  # "cut" or "objective"
@@ -31,7 +34,7 @@ def read_problem(
     *,
     maximize: bool | None = None,
     instance: int | None = None,
-) -> dimod.BinaryQuadraticModel:
+) -> "dimod.BinaryQuadraticModel":
     """Read a QUBO, an Ising model or a graph from a file, which may be gzipped.
 
     The model's lowest energy is the file's best solution: the energy equals an objective that
@@ -87,17 +90,21 @@ def read_problem_file(
 
 def read_problem_graph(
     path: FilePath, format: str | None = None, *, instance: int | None = None
-) -> nx.Graph:
+) -> "nx.Graph":
     """Return a file's variables and non-zero pairs, even if the weights could mean two things."""
     with naming_file(path):
         terms = read_terms(path, format, instance)
+    import networkx as nx
+
     graph = nx.Graph()
     graph.add_nodes_from(terms.variables)
     graph.add_edges_from((u, v) for (u, v), weight in terms.weights.items() if u != v and weight)
     return graph
 
 
-def _build_model(terms: Terms, sign: int) -> dimod.BinaryQuadraticModel:
+def _build_model(terms: Terms, sign: int) -> "dimod.BinaryQuadraticModel":
+    import dimod
+
     model = dimod.BinaryQuadraticModel("BINARY" if terms.kind == "BINARY" else "SPIN")
     model.add_linear_from((variable, 0.0) for variable in terms.variables)
     pairs = [(u, v, sign * weight) for (u, v), weight in terms.weights.items() if u != v and weight]
