@@ -30,7 +30,7 @@ _FILE: dict[str, Any] = {"type": click.Path(readable=False), "metavar": "FILE"}
 @options.timeout_option(1000, "Return the best embedding found by then.")
 @click.option(
     "--effort",
-    type=options.PositiveNumber(),
+    type=options.PositiveNumber(most=1e6),
     default=1,
     help="Scale the search. More takes longer and saves qubits.",
 )
@@ -91,19 +91,23 @@ def embed(
     report = sizes(problem, target, chains) | {"method": method, "seed": seed}
     if start is not None:
         report["num_changed_chains"] = _count_changed(earlier, chains) if chains else None
+        if report["num_changed_chains"] == 0:
+            report["seed"] = earlier.seed  # these chains still come from the earlier search
     # Store first, in case the reader of our output has gone; print even if storing fails.
     is_stored = False
     try:
         if chains and output:
             from dwave_octembed.formats.embeddings import save_embedding
 
-            save_embedding(chains, output, target=target, seed=seed)
+            save_embedding(chains, output, target=target, seed=report["seed"])
             is_stored = True
     finally:
         _print(report, attempt, as_json, with_chains=not is_stored)
     if not chains:
         say(f"No embedding: {attempt.failure}")
         raise SystemExit(1)
+    if start is not None:
+        _warn_of_detours(earlier, chains)
     if plot:
         from dwave_octembed.drawing.overview import save_overview
 
@@ -114,6 +118,15 @@ def embed(
 
 def _count_changed(earlier: Chains, chains: Chains) -> int:
     return sum(set(chain) != set(earlier.get(v, ())) for v, chain in chains.items())
+
+
+def _warn_of_detours(earlier: Chains, chains: Chains) -> None:
+    before, after = (max(map(len, side.values()), default=0) for side in (earlier, chains))
+    if before and after > 1.5 * before + 1:
+        say(
+            f"Warning: the longest chain grew from {before} to {after} qubits. "
+            "A search without --start may give shorter chains."
+        )
 
 
 def _print(report: dict[str, Any], attempt: Attempt, as_json: bool, with_chains: bool) -> None:
@@ -130,4 +143,6 @@ def _print(report: dict[str, Any], attempt: Attempt, as_json: bool, with_chains:
         rows = size_rows(report)
         if "num_changed_chains" in report:
             rows.append(("Changed chains", report["num_changed_chains"]))
-        show_table([*rows, ("Seed", report["seed"]), ("Seconds", f"{attempt.seconds:.2f}")])
+        if report["seed"] is not None:
+            rows.append(("Seed", report["seed"]))
+        show_table([*rows, ("Seconds", f"{attempt.seconds:.2f}")])

@@ -1,6 +1,5 @@
 """Reading the files that a command names."""
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from dwave_octembed.cli.printing import say
@@ -8,6 +7,8 @@ from dwave_octembed.formats.plain_text import counted
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from dwave_octembed.formats.embeddings import StoredEmbedding
 
 
 def read_graphs(
@@ -34,7 +35,7 @@ def require_variables(problem: "nx.Graph", path: str) -> None:
         raise ValueError(f"{path}: the problem has no variables")
 
 
-def read_stored_chains(path: str, problem: "nx.Graph") -> dict[Hashable, list[Hashable]]:
+def read_stored_chains(path: str, problem: "nx.Graph") -> "StoredEmbedding":
     """Return a stored embedding without the chains that the problem has no use for."""
     from dwave_octembed.formats.embeddings import load_embedding
 
@@ -44,4 +45,7 @@ def read_stored_chains(path: str, problem: "nx.Graph") -> dict[Hashable, list[Ha
             f"Warning: {path}: ignoring {counted(len(unknown), 'chain')} for variables that are "
             f"not in the problem, such as {unknown[0]!r}"
         )
-    return {v: list(dict.fromkeys(chain)) for v, chain in stored.items() if v in problem}
+    for v in unknown:
+        del stored[v]
+    stored.update({v: list(dict.fromkeys(chain)) for v, chain in stored.items()})
+    return stored

@@ -1,6 +1,5 @@
 """The arguments that the commands share."""
 
-import math
 import secrets
 from collections.abc import Callable
 from typing import Any
@@ -13,14 +12,17 @@ Command = Callable[..., None]
 
 
 class PositiveNumber(click.ParamType):
-    """A finite number above zero. click's own ranges let NaN through."""
+    """A number above zero, up to a bound that keeps arithmetic finite. click lets NaN through."""
 
     name = "number"
 
+    def __init__(self, most: float = 1e100) -> None:
+        self._most = most
+
     def convert(self, value: Any, param: Any, ctx: Any) -> float:
         number: float = click.FLOAT.convert(value, param, ctx)
-        if not 0 < number < math.inf:
-            self.fail(f"{value!r} is not a finite number above 0.", param, ctx)
+        if not 0 < number <= self._most:
+            self.fail(f"{value!r} is not a number above 0 and at most {self._most:g}.", param, ctx)
         return number
 
 

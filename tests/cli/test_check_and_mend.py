@@ -26,7 +26,7 @@ def chains(run):
         line, k = 1 + v // 3, v % 3
         chains[v] = [8 * (4 * i + line) + k for i in (1, 2)]
         chains[v] += [8 * (4 * line + j) + 4 + k for j in (1, 2)]
-    save_embedding(chains, "e.json")
+    save_embedding(chains, "e.json", seed=7)
     return chains
 
 
@@ -55,6 +55,7 @@ def test_valid_embedding_passes_and_is_kept(run, chains):
     assert "valid" in run("check e.json k6.txt --target chip.txt").stdout
     assert json.loads(run(MEND).stdout)["num_changed_chains"] == 0
     assert load_embedding("e.json") == chains
+    assert load_embedding("e.json").seed == 7
 
 
 def test_check_names_the_broken_chains_and_start_mends_just_those(run, chains):
@@ -85,3 +86,10 @@ def test_intact_chains_move_only_when_they_must(run):
     save_embedding({"a": [0, 1, 2, 4, 5, 6], "b": [3, 7], "c": [99]}, "e.json")
     assert "letting them move" in run(MEND).stderr
     assert_valid(load_embedding("e.json"), ["ab", "bc"], chip)
+
+
+def test_a_long_detour_is_pointed_out(run):
+    write_chip(nx.cycle_graph(13))
+    Path("k6.txt").write_text("u,v\na,b\nb,c\na,c\n")
+    save_embedding({"a": [0], "b": [1], "c": [99]}, "e.json")
+    assert "grew from 1 to 11" in run(MEND).stderr

@@ -26,6 +26,7 @@ def no_search(monkeypatch):
         ("embed k6.txt --target chimera:99999", "limit"),
         (f"{EMBED} --timeout nan", "above 0"),
         (f"{EMBED} --effort 0", "above 0"),
+        (f"{EMBED} --effort 1e308", "at most"),
         (f"{EMBED} --seed -1", "--seed"),
         (f"{EMBED} --instance 2", "no instance 2"),
         (f"{EMBED} --format xls", "qbsolv"),
