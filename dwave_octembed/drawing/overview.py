@@ -19,6 +19,6 @@ def save_overview(embedding: Any, problem: Any, target: Any, title: str, path: F
     draw_oct(problem, ax=panels["O"])
     draw_chain_lengths(embedding, ax=panels["L"])
     # The layout would let a suptitle run into the title of a panel with a fixed aspect.
-    figure.set_layout_engine("constrained", rect=(0.005, 0.015, 0.99, 0.925))
+    figure.set_layout_engine("constrained", hspace=0.06, rect=(0.005, 0.015, 0.99, 0.925))
     figure.text(0.5, 0.985, printable(title), size=14, ha="center", va="top", **PLAIN)
     write_atomically(path, render(figure, Path(path).suffix[1:].lower()))
