@@ -88,7 +88,7 @@ def embed(
         attempt = run_mending(earlier, problem, target, random_seed=seed, **keywords)
 
     chains = attempt.chains
-    report = sizes(problem, target, chains) | {"method": method, "seed": seed}
+    report: dict[str, Any] = sizes(problem, target, chains) | {"method": method, "seed": seed}
     if start is not None:
         report["num_changed_chains"] = _count_changed(earlier, chains) if chains else None
         if report["num_changed_chains"] == 0:
