@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 # Kernels compile once per dtype, so each array's dtype is fixed where it is made: int32 by default.
 Ints: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 Records: TypeAlias = (
     Any  # a numpy.recarray; a kernel finds all fields of one record in one cache line
@@ -37,6 +37,6 @@ def gather(group: Ints, member: Ints, num_groups: int) -> tuple[tuple[int, ...],
     return tuple(tuple(members[starts[i] : starts[i + 1]]) for i in range(num_groups))
 
 
-def records(count: int, fields: list[tuple[str, type]]) -> Records:
+def records(count: int, fields: Sequence[tuple[str, type]]) -> Records:
     """Return zeroed records whose fields read as attributes, compiled or not."""
-    return np.zeros(count, np.dtype(fields, align=True)).view(np.recarray)
+    return np.zeros(count, np.dtype(list(fields), align=True)).view(np.recarray)

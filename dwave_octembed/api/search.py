@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -66,11 +67,11 @@ class Search:
         """Whether the best embedding is valid and meets every constraint."""
         return self.best is not None and is_acceptable(self.best, self.context)
 
-    def run(self, subroutine: Callable[..., Found], *inputs: Any) -> Found:
-        """Call a subroutine on its inputs and the context, and take note of what it returns."""
+    def run(self, subroutine: Callable[..., Found], *inputs: Any, effort: float = 1) -> Found:
+        """Call a subroutine on its inputs, at a multiple of the effort, and note its result."""
         name = getattr(subroutine, "__name__", type(subroutine).__name__)
         began = now()
-        found = subroutine(*inputs, self.context)
+        found = subroutine(*inputs, replace(self.context, effort=effort * self.context.effort))
         chains: Any = found.chi if isinstance(found, VirtualEmbedding) else found
         if chains is None:
             self._record(Stage(name, 0, now() - began), "nothing placed")

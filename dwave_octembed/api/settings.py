@@ -10,6 +10,7 @@ from dwave_octembed.api.errors import ConstraintError
 from dwave_octembed.virtual.context import Objective
 
 _SEEDS = 2**64
+_MOST_EFFORT = 1e6
 
 
 @dataclass
@@ -54,8 +55,8 @@ class Settings:
             self.random_seed = secrets.randbits(32)
         if not 0 <= self.random_seed < _SEEDS:
             raise OverflowError(f"random_seed must be from 0 to 2**64 - 1, not {self.random_seed}")
-        if not 0 < self.effort < math.inf:
-            raise ValueError(f"effort must be a positive, finite number, not {self.effort}")
+        if not 0 < self.effort <= _MOST_EFFORT:
+            raise ValueError(f"effort must be above 0 and at most 1e6, not {self.effort}")
         if self.objective not in get_args(Objective):
             raise ValueError(
                 f"objective must be one of {get_args(Objective)}, not {self.objective!r}"

@@ -22,6 +22,10 @@ class Chimera(Lattice):
     def period(self) -> int:
         return self.shore
 
+    @property
+    def bundle(self) -> int:
+        return self.shore
+
     def place(self, coordinates: Ints) -> Places:
         i, j, u, k = coordinates
         across, along = np.where(u == HORIZONTAL, (i, j), (j, i))

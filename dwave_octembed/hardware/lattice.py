@@ -44,6 +44,11 @@ class Lattice(ABC):
     def period(self) -> int:
         """The number of wires that cross one qubit. The pattern repeats after so many."""
 
+    @property
+    @abstractmethod
+    def bundle(self) -> int:
+        """The number of adjacent wires by which lattices of this family differ in thickness."""
+
     def coupled(self, first: Places, second: Places) -> Flags:
         """Return whether a faultless chip has a coupler between each pair of places."""
         crossing = (self.crossing_slot(first.side, first.wire, second.wire) == first.slot) & (

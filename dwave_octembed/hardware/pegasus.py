@@ -21,6 +21,10 @@ class Pegasus(Lattice):
     def period(self) -> int:
         return 12
 
+    @property
+    def bundle(self) -> int:
+        return 12
+
     def place(self, coordinates: Ints) -> Places:
         u, w, k, z = coordinates
         return places_where((k >= 0) & (k < 12), u, 12 * w + k, z)

@@ -28,8 +28,10 @@ class Recognition(NamedTuple):
     exact: bool  # whether it explains every edge
 
 
-def recognize(graph: IndexGraph, labels: Sequence[Hashable]) -> Recognition | None:
-    """Return the lattice that explains the most edges, if one explains nearly all."""
+def recognize(
+    graph: IndexGraph, labels: Sequence[Hashable], family: type[Lattice] = Lattice
+) -> Recognition | None:
+    """Return the lattice of this family, or of any, that best explains nearly all edges."""
     nodes, numbers = _numeric_labels(labels)
     edges = graph.subgraph(nodes).edges if len(nodes) < graph.num_nodes else graph.edges
     if not len(edges) or len(edges) < _LEAST_SHARE * graph.num_edges:
@@ -38,6 +40,8 @@ def recognize(graph: IndexGraph, labels: Sequence[Hashable]) -> Recognition | No
     sample = edges[:: math.ceil(len(edges) / _SAMPLED_EDGES)]
     best, most = None, _LEAST_SHARE * graph.num_edges
     for reading in _readings(numbers, edges):
+        if not isinstance(reading.lattice, family):
+            continue
         if _explained(reading, numbers, sample).mean() < _LEAST_SAMPLE_SHARE:
             continue
         explained = edges[_explained(reading, numbers, edges)]

@@ -30,6 +30,7 @@ class WireGrid:
             nearest slot if it does not reach it.
         coupled: ``coupled[vertical, horizontal]`` says if a working coupler joins the two wires.
         places: Each qubit's side, wire and slot in these tables.
+        origin: Per side, the lattice's numbers for the first wire and the first slot.
     """
 
     lattice: Lattice
@@ -39,6 +40,7 @@ class WireGrid:
     slot: tuple[Ints, Ints]
     coupled: Flags
     places: Places
+    origin: Ints
 
     @property
     def num_wires(self) -> tuple[int, int]:
@@ -79,4 +81,5 @@ def build_wire_grid(graph: IndexGraph, recognition: Recognition) -> WireGrid | N
         slot=(meeting[0], meeting[1]),
         coupled=graph.has_edges(crossing_qubit[VERTICAL], crossing_qubit[HORIZONTAL].T),
         places=cropped,
+        origin=np.array([(w.start, z.start) for w, z in zip(wires, slots, strict=True)]),
     )

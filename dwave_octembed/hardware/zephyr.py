@@ -22,6 +22,10 @@ class Zephyr(Lattice):
     def period(self) -> int:
         return 4 * self.tile
 
+    @property
+    def bundle(self) -> int:
+        return self.tile
+
     def place(self, coordinates: Ints) -> Places:
         u, w, k, j, z = coordinates
         valid = (k >= 0) & (k < self.tile) & ((j == 0) | (j == 1))

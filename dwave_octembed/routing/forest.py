@@ -10,6 +10,7 @@ from dwave_octembed._core.jit import step
 from dwave_octembed.virtual.confinement import Confinement
 
 NONE = -1
+CLOSED = 2**20  # added to the load of a fixed chain's qubits
 _NODES_PER_QUBIT = 8  # a search that needs more is hopeless
 
 _NODE = [
@@ -26,6 +27,7 @@ _CHAIN = [
     ("first", np.int32),
     ("length", np.int32),
     ("arc", np.int32),  # while a neighbour is being regrown: the arc from it to this variable
+    ("seen", np.int64),  # the last search that came next to it
 ]
 _SITE = [("first", np.int32), ("load", np.int32), ("history", np.float32)]
 _POOL = [("first", np.int32), ("number", np.int32)]
@@ -122,3 +124,32 @@ def prune(forest: Forest, index: int) -> None:
         following = forest.nodes[index].adjacent
         drop_node(forest, index)
         index = following
+
+
+@step
+def mark_arcs(forest: Forest, problem: Adjacency, variable: int, marked: bool) -> None:
+    """Tell the neighbours of a variable that it is being built, or that it no longer is."""
+    for arc in range(problem.start[variable], problem.start[variable + 1]):
+        forest.chains[problem.neighbor[arc]].arc = arc if marked else NONE
+
+
+@step
+def tie_one(forest: Forest, problem: Adjacency, index: int, qubit: int) -> int:
+    """Tie a node to one unmet neighbour on a qubit next to it; return that variable, or NONE."""
+    theirs = forest.sites[qubit].first
+    while theirs != NONE:
+        arc = forest.chains[forest.nodes[theirs].variable].arc
+        if arc != NONE and forest.end[arc] == NONE:
+            tie(forest, problem, arc, index, theirs)
+            return forest.nodes[theirs].variable
+        theirs = forest.nodes[theirs].next_here
+    return NONE
+
+
+@step
+def holds(forest: Forest, variable: int, qubit: int) -> bool:
+    """Return whether the qubit is in the variable's chain."""
+    index = forest.sites[qubit].first
+    while index != NONE and forest.nodes[index].variable != variable:
+        index = forest.nodes[index].next_here
+    return index != NONE

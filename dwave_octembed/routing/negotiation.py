@@ -6,15 +6,16 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
 from dwave_octembed._core.rng import kernel_rng
-from dwave_octembed.routing.forest import NONE, build_forest
-from dwave_octembed.routing.frontier import Prices, build_frontier
-from dwave_octembed.routing.regrow import CLOSED, Instance, plant, regrow_some
-from dwave_octembed.routing.start import choose_homes, largest_piece_first, placement_order
+from dwave_octembed.routing.forest import CLOSED, NONE, build_forest
+from dwave_octembed.routing.frontier import build_frontier
+from dwave_octembed.routing.instance import Instance, Prices
+from dwave_octembed.routing.regrow import regrow_some
+from dwave_octembed.routing.start import choose_homes, largest_piece_first, placement_order, plant
 from dwave_octembed.virtual.confinement import Confinement
 from dwave_octembed.virtual.context import Context
 
 _MOST_LOAD = 64
-_HISTORY_STEP = 0.5
+_HISTORY_STEP = 0.06
 _HISTORY_MEMORY = 0.98
 
 
@@ -30,9 +31,8 @@ class Negotiation:
         self._forest = build_forest(confinement, len(qubits))
         self._frontier = build_frontier(target)
         home = choose_homes(confinement, context.rng)
-        self._instance = Instance(
-            problem.adjacency, *target.adjacency[:2], confinement.permits, home
-        )
+        couplers = target.adjacency.start, target.adjacency.neighbor
+        self._instance = Instance(problem.adjacency, *couplers, confinement.permits, home)
         self._scratch = np.full((2, target.num_nodes), NONE, np.int32)
         self._rng = kernel_rng(context.rng)
         self._movable = np.flatnonzero(~confinement.permits.is_fixed).astype(np.int32)
@@ -44,9 +44,14 @@ class Negotiation:
         return gather(*self._claims(), len(self._forest.chains))
 
     @property
-    def num_qubits(self) -> int:
-        """The total length of the chains."""
-        return int(self._forest.chains["length"].sum())
+    def lengths(self) -> Ints:
+        """Each chain's length."""
+        return self._forest.chains["length"]
+
+    @property
+    def sweeps(self) -> float:
+        """The work so far, in searches of the whole target."""
+        return self._frontier.counters["work"][0] / max(1, len(self._instance.neighbor))
 
     def count_conflicts(self) -> int:
         """Return the surplus claims on qubits, forbidden qubits, and missing chains and ties."""

@@ -8,7 +8,37 @@ import numpy as np
 from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.jit import kernel
+from dwave_octembed.routing.forest import CLOSED, NONE, Forest, add_node, mark_arcs, tie_one
+from dwave_octembed.routing.instance import Instance
 from dwave_octembed.virtual.confinement import Confinement
+
+
+@kernel
+def plant(forest: Forest, instance: Instance, start: Ints, qubits: Ints, scratch: Ints) -> None:
+    """Give each variable those of its listed qubits that are connected to the first."""
+    listed_by, queue = scratch[0], scratch[1]
+    for variable in range(len(forest.chains)):
+        listed = qubits[start[variable] : start[variable + 1]]
+        if not len(listed):
+            continue
+        for qubit in listed[1:]:
+            listed_by[qubit] = variable
+        mark_arcs(forest, instance.problem, variable, True)
+        queue[0], done = add_node(forest, variable, listed[0], NONE), 0
+        while done < forest.chains[variable].length:
+            index, qubit = queue[done], forest.nodes[queue[done]].qubit
+            done += 1
+            if instance.permits.is_fixed[variable]:
+                forest.nodes[index].ties += 1  # so that it is never pruned
+                forest.sites[qubit].load += CLOSED
+            for other in instance.neighbor[instance.start[qubit] : instance.start[qubit + 1]]:
+                if listed_by[other] == variable:
+                    listed_by[other], place = NONE, forest.chains[variable].length
+                    queue[place] = add_node(forest, variable, other, index)
+                while tie_one(forest, instance.problem, index, other) != NONE:
+                    pass
+        mark_arcs(forest, instance.problem, variable, False)
 
 
 def largest_piece_first(chains: Sequence[Sequence[int]], target: IndexGraph) -> tuple[Ints, Ints]:

@@ -1,5 +1,8 @@
 """Which of two embeddings is better."""
 
+import numpy as np
+
+from dwave_octembed._core.arrays import Ints
 from dwave_octembed.virtual.chains import ChainEmbedding
 from dwave_octembed.virtual.context import Context
 
@@ -12,6 +15,14 @@ def longest_chain_price(context: Context, num_variables: int) -> float:
     return _LONGEST_CHAIN_PRICE[context.objective] * num_variables
 
 
+def rank_lengths(lengths: Ints, context: Context) -> tuple[int, float]:
+    """Return by how many qubits chains of these lengths exceed the limit, and what they cost."""
+    longest = int(lengths.max())
+    limit = min(context.max_chain_length or longest, longest)
+    cost = lengths.sum() + longest_chain_price(context, len(lengths)) * longest
+    return int(np.maximum(lengths - limit, 0).sum()), float(cost)
+
+
 def count_conflicts(embedding: ChainEmbedding, context: Context) -> int:
     """Return the embedding's conflicts, and the constraints that it misses."""
     return embedding.num_conflicts + context.constraints.count_violations(embedding.chains)
@@ -19,8 +30,7 @@ def count_conflicts(embedding: ChainEmbedding, context: Context) -> int:
 
 def count_excess(embedding: ChainEmbedding, context: Context) -> int:
     """Return by how many qubits, in all, chains are longer than the caller allows."""
-    limit = context.max_chain_length
-    return sum(max(0, len(chain) - limit) for chain in embedding.chains) if limit else 0
+    return rank(embedding, context)[1]
 
 
 def is_acceptable(embedding: ChainEmbedding, context: Context) -> bool:
@@ -30,6 +40,5 @@ def is_acceptable(embedding: ChainEmbedding, context: Context) -> bool:
 
 def rank(embedding: ChainEmbedding, context: Context) -> tuple[int, int, float]:
     """Return a key under which better embeddings come first."""
-    price = longest_chain_price(context, embedding.problem.num_nodes)
-    size = embedding.num_qubits + price * embedding.max_chain_length
-    return count_conflicts(embedding, context), count_excess(embedding, context), size
+    lengths = np.fromiter(map(len, embedding.chains), int)
+    return count_conflicts(embedding, context), *rank_lengths(lengths, context)

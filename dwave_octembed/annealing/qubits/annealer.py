@@ -11,7 +11,7 @@ from dwave_octembed.annealing.qubits.moves import build_occupancy, run_moves
 from dwave_octembed.annealing.schedule import between
 from dwave_octembed.virtual.confinement import Confinement
 from dwave_octembed.virtual.context import Context
-from dwave_octembed.virtual.goal import longest_chain_price
+from dwave_octembed.virtual.goal import rank_lengths
 
 _FINAL_TEMPERATURE = 0.12
 _QUENCH = 0.97  # from this point of the schedule, no qubit is added any more
@@ -39,7 +39,7 @@ class QubitAnnealer:
         self._state = build_occupancy(problem, target, owner, confinement.permits)
         self._scratch = np.zeros((2, 2 * target.num_nodes), np.int32)
         self._rng = kernel_rng(context.rng)
-        self.best, self.best_score = owner, self._score()
+        self.best, self.best_score = owner, rank_lengths(self._lengths, self._context)
         self._record = int(self._lengths.max())
 
     @property
@@ -65,7 +65,7 @@ class QubitAnnealer:
         run_moves(
             self._state, problem, permits, costs, temperature, self._moves, self._scratch, self._rng
         )
-        if (score := self._score()) < self.best_score:
+        if (score := rank_lengths(self._lengths, self._context)) < self.best_score:
             self.best, self.best_score = self._state.qubits.owner.copy(), score
             self._record = int(self._lengths.max())
 
@@ -77,9 +77,3 @@ class QubitAnnealer:
     @property
     def _lengths(self) -> Ints:
         return self._state.variables["length"][:-1]
-
-    def _score(self) -> tuple[int, float]:
-        lengths, limit = self._lengths, self._context.max_chain_length
-        excess = np.maximum(lengths - min(limit, len(self._scratch[0])), 0).sum() if limit else 0
-        price = longest_chain_price(self._context, len(lengths))
-        return int(excess), float(lengths.sum() + price * lengths.max())

@@ -17,7 +17,7 @@ from dwave_octembed.virtual.minors import owners
 
 _MOVES_PER_STEP = 40_000  # some 10 ms
 _LEAST_STEPS = 40
-_SWEEPS = 3000
+_SWEEPS = 2000  # moves per qubit
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,6 @@ class Polish:
 
 
 def _num_moves(embedding: ChainEmbedding) -> float:
-    """Return the default length of a run."""
+    """Return the default length of a run. Small ones settle sooner, and large ones must."""
     size = embedding.num_qubits
-    return min(size * _SWEEPS, 80 * size**2, 4e6 + 200 * size)
+    return size * min(_SWEEPS, 40 * size, 200 + 3e6 / size)

@@ -33,8 +33,7 @@ from dwave_octembed.virtual.context import Context
 from dwave_octembed.virtual.goal import longest_chain_price
 
 _FINAL_TEMPERATURE = 0.13
-_PENALTIES = 5.0, 12.0  # for a dropped interaction, in qubits, at the start and at the end
-_LEAST_REACH = 8  # wires
+_PENALTIES = 16.0, 30.0  # for a dropped interaction, in qubits, at the start and at the end
 _ARCS_PER_STEP = 200_000  # some 10 ms
 _OVERHEAD = 10  # a move costs as much as so many more arcs would
 _LEAST_STEPS = 50
@@ -64,7 +63,6 @@ class WireAnnealer:
         context: Context,
     ) -> None:
         self._context, self._temperature, self._rounds = context, temperature, rounds_per_step
-        self._reach = max(_LEAST_REACH, wires.lattice.period)
         n, fixed = problem.num_nodes, context.constraints.fixed
         pinned = spans_of([tuple(fixed.get(v, ())) for v in range(n)], wires)
         blocked = _blocked_qubits(context.constraints, n, len(wires.places.side))
@@ -82,7 +80,7 @@ class WireAnnealer:
         self._tally = Tally(
             movable, np.zeros(n + 1, np.int32), absent_spans(n), np.array([np.inf, 0, 0])
         )
-        self._run(Climate(0.0, int(_PENALTIES[1] * QUBIT), 0, *self._goal), 1)
+        self._run(Climate(0.0, int(_PENALTIES[1] * QUBIT), True, *self._goal), 1)
         self._progress = 0.0
 
     @property
@@ -117,7 +115,7 @@ class WireAnnealer:
         layout.length_cost[:] = np.minimum(QUBIT * costs, NEVER)
         temperature = between(self._temperature, _FINAL_TEMPERATURE, progress)
         penalty = int(QUBIT * between(*_PENALTIES, progress))
-        self._run(Climate(temperature, penalty, self._reach, *self._goal), self._rounds)
+        self._run(Climate(temperature, penalty, False, *self._goal), self._rounds)
 
     def adopt(self, other: Self) -> None:
         """Continue from another run's layout."""

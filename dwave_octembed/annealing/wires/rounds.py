@@ -6,16 +6,18 @@ from typing import NamedTuple
 from dwave_octembed._core.arrays import Floats, Ints, Records
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, tolerance
-from dwave_octembed.annealing.wires.moves import is_split, save_spans, try_move
-from dwave_octembed.annealing.wires.segments import chain_length, insert, segment_at
+from dwave_octembed.annealing.wires.moves import is_split, try_move
+from dwave_octembed.annealing.wires.proposals import save_spans
+from dwave_octembed.annealing.wires.segments import chain_length, insert, is_present, segment_at
 from dwave_octembed.annealing.wires.state import NONE, QUBIT, Grid, Layout, Scratch
+from dwave_octembed.annealing.wires.tether import tether
 
 MOVES_PER_VARIABLE = 4  # in one round
 CONFLICT = 1e9  # in a score, one conflict outweighs any number of qubits
-_PENALTY_STEP = 0.4 * QUBIT  # per round in which an arc is dropped
+_PENALTY_STEP = QUBIT  # per round in which an arc is dropped
 _PENALTY_MEMORY = 0.99  # the share of that rise which outlasts a round
 _RECENCY = 0.3  # the weight of the last round in the running mean
-_FOCUSED = 10  # of every 100 moves go to a variable with a conflict
+_FOCUSED = 30  # percent of the moves go to the scene of a conflict
 
 
 class Climate(NamedTuple):
@@ -23,7 +25,7 @@ class Climate(NamedTuple):
 
     temperature: float
     least_penalty: int
-    reach: int  # in wires; 0 asks for the first round, which settles each variable where it is
+    is_settling: bool  # whether this is the first round, which books each variable where it is
     longest_chain_price: float
     max_chain_length: int
 
@@ -63,24 +65,34 @@ def run_rounds(
     layout: Layout, grid: Grid, scratch: Scratch, tally: Tally, climate: Climate, rounds: int
 ) -> None:
     """Alternate between a review of the layout and a batch of moves, and end on a review."""
-    rng, movable, settling = scratch.rng, tally.movable, climate.reach == 0
+    rng, movable, settling = scratch.rng, tally.movable, climate.is_settling
     for done in range(rounds + 1):
-        num_troubled = _review(layout, tally, climate, done > 0)
+        num_troubled = _review(layout, grid, tally, climate, done > 0)
         if done == rounds:
             break
         for move in range(len(movable) * (2 if settling else MOVES_PER_VARIABLE)):
             if settling:
                 index, limit = 2 * movable[move % len(movable)] + move // len(movable), math.inf
             else:
-                is_focused = num_troubled > 0 and below(rng, 100) < _FOCUSED
-                pool = tally.troubled[:num_troubled] if is_focused else movable
-                index = 2 * pool[below(rng, len(pool))] + below(rng, 2)
+                index = _pick(layout, grid, tally, num_troubled, rng)
                 limit = tolerance(rng, climate.temperature * QUBIT)
-            try_move(layout, grid, scratch, index, climate.reach, limit)
+            try_move(layout, grid, scratch, index, limit, settling)
 
 
 @step
-def _review(layout: Layout, tally: Tally, climate: Climate, is_aging: bool) -> int:
+def _pick(layout: Layout, grid: Grid, tally: Tally, num_troubled: int, rng: Ints) -> int:
+    """Draw a segment: any, or one with a conflict, or one that may be in the way of such."""
+    if not num_troubled or below(rng, 100) >= _FOCUSED:
+        return 2 * tally.movable[below(rng, len(tally.movable))] + below(rng, 2)
+    index, choice = 2 * tally.troubled[below(rng, num_troubled)] + below(rng, 2), below(rng, 4)
+    segment = layout.segments[index]
+    beside = segment.below if choice else segment.above
+    is_in_the_way = choice < 2 and is_present(segment) and beside < grid.sides[0].first_floor
+    return beside if is_in_the_way else index
+
+
+@step
+def _review(layout: Layout, grid: Grid, tally: Tally, climate: Climate, is_aging: bool) -> int:
     """Score the layout, save it if it is the best, and raise the penalty of each conflict.
 
     Returns:
@@ -94,11 +106,12 @@ def _review(layout: Layout, tally: Tally, climate: Climate, is_aging: bool) -> i
         dropped = 2 * split
         for arc in arcs[layout.start[variable] : layout.start[variable + 1]]:
             dropped += arc.segment == NONE
-            raised = max(arc.penalty - floor, 0) * memory + rise * (arc.segment == NONE)
-            arc.penalty = floor + int(raised)
-        link = layout.start[-1] + 2 * variable
-        raised = max(arcs[link].penalty - floor, 0) * memory + rise * split
-        arcs[link].penalty = arcs[link + 1].penalty = floor + int(raised)
+            arc.history = int(arc.history * memory + rise * (arc.segment == NONE))
+            arc.penalty = floor + arc.history + tether(layout.segments, grid, variable, arc.head)
+        for arc in arcs[layout.start[-1] + 2 * variable :][:2]:
+            arc.history = int(arc.history * memory + rise * split)
+            arc.penalty = floor + arc.history
+        layout.segments[2 * variable].is_troubled = dropped > 0
         tally.troubled[num_troubled] = variable
         num_troubled += dropped > 0
         num_dropped += dropped
@@ -113,5 +126,5 @@ def _review(layout: Layout, tally: Tally, climate: Climate, is_aging: bool) -> i
     if tally.scores[1] < tally.scores[0]:
         tally.scores[0] = tally.scores[1]
         for variable in tally.movable:
-            save_spans(layout.segments, variable, tally.best[2 * variable :])
+            save_spans(layout.segments, variable, tally.best, 2 * variable)
     return num_troubled

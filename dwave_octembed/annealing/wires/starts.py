@@ -9,14 +9,15 @@ from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.annealing.wires.embedding import SegmentEmbedding, require_wires
 from dwave_octembed.annealing.wires.plane import lay_out_in_square
-from dwave_octembed.annealing.wires.spans import absent_spans
+from dwave_octembed.annealing.wires.spans import absent_spans, lengths_of, spans_of
 from dwave_octembed.annealing.wires.window import choose_window
 from dwave_octembed.hardware.wires import WireGrid
+from dwave_octembed.virtual.chains import ChainEmbedding
 from dwave_octembed.virtual.context import Context
 from dwave_octembed.virtual.embedding import VirtualEmbedding
 from dwave_octembed.virtual.hardware import VirtualHardware
 
-_FILL = 0.7  # the share of a window's qubits that a geometric start means to use
+_FILL = 0.85  # the share of a window's qubits that a geometric start means to use
 _SHARING = 0.7  # the length that interactions need, as a share of what they would need alone
 
 
@@ -76,6 +77,18 @@ class GeometricEmbed:
         vertical.low = vertical.high = wires.slot[0][x, y]
         horizontal.low = horizontal.high = wires.slot[1][y, x]
         return SegmentEmbedding(problem, hardware.chip, spans, context.constraints)
+
+
+def warm_start(embedding: ChainEmbedding, context: Context) -> VirtualEmbedding:
+    """Return the straight parts of given chains; a variable without one joins a neighbour."""
+    problem, wires = embedding.problem, require_wires(embedding.chip)
+    spans = spans_of(embedding.chains, wires).reshape(-1, 2)
+    is_placed = lengths_of(spans).sum(axis=1) > 0
+    host = np.full(problem.num_nodes, is_placed.argmax())
+    for guest, neighbor in (problem.edges.T, problem.edges.T[::-1]):
+        host[guest[is_placed[neighbor]]] = neighbor[is_placed[neighbor]]
+    spans[~is_placed] = spans[host[~is_placed]]
+    return SegmentEmbedding(problem, embedding.chip, spans.ravel(), context.constraints)
 
 
 def _width_needed(problem: IndexGraph, points: Floats, wires: WireGrid) -> int:

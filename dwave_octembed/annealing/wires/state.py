@@ -13,6 +13,8 @@ QUBIT = 256  # the cost of one qubit; costs are integers, which keeps the hot lo
 NEVER = 2**24  # the cost of the impossible
 FAR = 2**14  # beyond every slot
 NONE = -1
+_PULL = 1.5  # on a dropped interaction, in qubits per slot between its chains
+_LEAST_REACH = 8
 
 # Variable v owns the segments 2v (vertical) and 2v + 1. Fixed obstacles follow those.
 _SEGMENT = [
@@ -27,6 +29,7 @@ _SEGMENT = [
     ("below", np.int32),  # the segments next to it on its wire
     ("above", np.int32),
     ("untidy", np.int32),  # whether it waits to be tightened
+    ("is_troubled", np.int32),  # whether its variable had a conflict at the last review
     ("near", np.int32),  # a variable that is its own or a neighbour; see ``survey``
 ]
 # The problem's arcs come first. Then arc 2m + s ties segment s to the other one of its variable.
@@ -36,6 +39,7 @@ _ARC = [
     ("segment", np.int32),  # the head's segment that carries it, or NONE
     ("slot", np.int32),  # the slot that it demands of that segment
     ("penalty", np.int32),  # for dropping it
+    ("history", np.int32),  # the part of that which it earned by being dropped
 ]
 _CROSSING = [("own_slot", np.int16), ("other_slot", np.int16), ("fault", np.int32)]
 # How each arc of a refitted variable could be carried: by the segment that moves, or the other.
@@ -71,6 +75,9 @@ class Grid(NamedTuple):
 
     sides: Records
     crossings: Records  # per side, wire and wire of the other side
+    period: int  # how many wires cross one slot
+    reach: int  # how many wires away a near one may be
+    pull: int  # on a dropped interaction, per wire between its chains
 
 
 class Scratch(NamedTuple):
@@ -78,7 +85,8 @@ class Scratch(NamedTuple):
 
     options: Records  # for each of the two variables that a move may refit
     gain: Ints  # per slot
-    saved: Records  # the spans of both variables before the move
+    old: Records  # the spans of both variables before the move
+    new: Records
     linked: Flags  # whether each of the two plans to tie its segments together
     rng: Ints
 
@@ -94,7 +102,8 @@ def build_grid(wires: WireGrid, num_variables: int) -> Grid:
     crossings.own_slot = np.concatenate([table.ravel() for table in wires.slot])
     crossings.other_slot = np.concatenate([table.T.ravel() for table in wires.slot[::-1]])
     crossings.fault = NEVER * ~np.concatenate([wires.coupled.ravel(), wires.coupled.T.ravel()])
-    return Grid(sides, crossings)
+    period = wires.lattice.period
+    return Grid(sides, crossings, period, max(_LEAST_REACH, period), int(_PULL * QUBIT / period))
 
 
 def build_layout(problem: IndexGraph, wires: WireGrid, blocked: Flags, pinned: Records) -> Layout:
@@ -139,7 +148,8 @@ def build_scratch(layout: Layout, rng: np.random.Generator) -> Scratch:
     return Scratch(
         options=records(2 * max_degree, _OPTION).reshape(2, -1),
         gain=np.zeros(layout.demand.shape[1], np.int64),
-        saved=records(4, SPAN),
+        old=records(4, SPAN),
+        new=records(4, SPAN),
         linked=np.zeros(2, bool),
         rng=kernel_rng(rng),
     )
