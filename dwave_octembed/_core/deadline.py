@@ -5,23 +5,28 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_paused_seconds = 0.0
+# The seconds spent in past pauses, and when the present one began. They are one tuple, so that
+# other threads never see half of a change.
+_pauses = 0.0, math.inf
 
 
 def now() -> float:
     """Return the seconds on a monotonic clock that does not count compilation."""
-    return time.perf_counter() - _paused_seconds
+    moment = time.perf_counter()
+    past, began = _pauses
+    return min(moment, began) - past
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """Take the time spent in this block off every deadline. One thread at a time may enter."""
-    global _paused_seconds
-    began = time.perf_counter()
+    """Stop the clock of every deadline, in all threads. One thread at a time may enter."""
+    global _pauses
+    past, began = _pauses[0], time.perf_counter()
     try:
+        _pauses = past, began
         yield
     finally:
-        _paused_seconds += time.perf_counter() - began
+        _pauses = past + time.perf_counter() - began, math.inf
 
 
 class Deadline:
@@ -37,6 +42,7 @@ class Deadline:
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else now() + seconds
+        self._interrupted = False
 
     @property
     def remaining(self) -> float:
@@ -48,6 +54,11 @@ class Deadline:
         """Whether the time is up."""
         return now() >= self._end
 
+    @property
+    def interrupted(self) -> bool:
+        """Whether :meth:`expire` ended the time."""
+        return self._interrupted
+
     def expire(self) -> None:
         """End the time now, which stops every search that watches this deadline."""
-        self._end = -math.inf
+        self._end, self._interrupted = -math.inf, True

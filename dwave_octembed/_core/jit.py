@@ -7,6 +7,7 @@ milliseconds at a time, so that deadlines and Ctrl-C are noticed.
 """
 
 import functools
+import os
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -21,6 +22,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+
+if hasattr(os, "register_at_fork"):
+    # A child that was forked while another thread compiled would wait for this lock for ever.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
 
 
 def step(function: Function) -> Function:
@@ -39,13 +48,17 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    compile_now = compiled.compile
+
+    def compile_off_the_clock(signature: Any) -> Any:
+        with global_compiler_lock, deadline.paused():
+            _attach_cache(compiled)
+            return compile_now(signature)
+
+    compiled.compile = compile_off_the_clock  # Numba calls it for each new set of argument types
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not compiled.overloads:
-            with global_compiler_lock, deadline.paused():
-                _attach_cache(compiled)
-                compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
         return compiled(*arguments)
 
     return cast(Function, call)

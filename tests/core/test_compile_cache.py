@@ -1,0 +1,148 @@
+"""The disk cache of compiled code, tried on a tiny kernel in fresh processes."""
+
+import os
+import shutil
+
+import pytest
+
+from tests.processes import finish, run_python, start_python
+
+STEPS = """
+from dwave_octembed._core.jit import step
+
+@step
+def scaled(x):
+    return {} * x
+"""
+KERNELS = """
+from dwave_octembed._core.jit import kernel
+from steps import scaled
+
+@kernel
+def above(x):
+    return scaled(x) + 1
+
+@kernel
+def below(x):
+    return scaled(x) - 1
+"""
+CALL = "import kernels; print(kernels.above(5), kernels.below(5))"
+NOTICE = "dwave_octembed: compiling for this machine; this takes a moment.\n"
+COMPILED, LOADED = ("11 9\n", NOTICE), ("11 9\n", "")
+SETTINGS = {
+    "NUMBA_BOUNDSCHECK": None,
+    "NUMBA_CACHE_DIR": None,
+    "NUMBA_DISABLE_JIT": None,
+    "PYTHONDONTWRITEBYTECODE": 1,
+}
+
+
+def call(folder, code=CALL, **environment):
+    return run_python(code, folder, **SETTINGS | environment)
+
+
+@pytest.fixture
+def cold(tmp_path):
+    (tmp_path / "steps.py").write_text(STEPS.format(2))
+    (tmp_path / "kernels.py").write_text(KERNELS)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def compiled_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compiled")
+    (folder / "steps.py").write_text(STEPS.format(2))
+    (folder / "kernels.py").write_text(KERNELS)
+    return folder, call(folder)
+
+
+@pytest.fixture
+def warm(compiled_once, tmp_path):
+    return shutil.copytree(compiled_once[0], tmp_path / "copy")
+
+
+def test_only_the_first_process_compiles_and_says_so_in_one_line(compiled_once, warm):
+    assert compiled_once[1] == COMPILED
+    assert call(warm) == LOADED
+
+
+def test_an_edit_to_an_inlined_file_is_noticed(warm):
+    (warm / "steps.py").write_text(STEPS.format(3))
+    assert call(warm) == ("16 14\n", NOTICE)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_damaged_files_are_replaced(warm, suffix):
+    cut_short, flipped = (warm / "__pycache__").glob(f"*.{suffix}")
+    cut_short.write_bytes(cut_short.read_bytes()[:40])
+    contents = bytearray(flipped.read_bytes())
+    contents[len(contents) // 4] ^= 0xFF
+    flipped.write_bytes(contents)
+    assert call(warm) == COMPILED
+    assert call(warm) == LOADED
+
+
+def test_nowhere_to_write_means_compiling_in_each_process(cold):
+    # No folder can be made inside a file, even by root.
+    blocked = cold / "__pycache__"
+    blocked.touch()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked / "inside")
+    assert call(cold, **places) == COMPILED
+    assert not list(cold.rglob("*.nb?"))
+
+
+def test_a_read_only_install_caches_in_the_users_folder(cold):
+    (cold / "__pycache__").touch()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], cold / "home")
+    assert [call(cold, **places), call(cold, **places)] == [COMPILED, LOADED]
+
+
+def test_two_first_processes_leave_a_working_cache(cold):
+    both = [start_python(CALL, cold, **SETTINGS) for _ in range(2)]
+    assert [finish(process)[0] for process in both] == ["11 9\n"] * 2
+    assert call(cold) == LOADED
+
+
+def test_first_calls_from_threads_compile_once_and_off_the_clock(cold):
+    code = """if True:
+        from concurrent.futures import ThreadPoolExecutor
+        import time, kernels
+        from dwave_octembed._core.deadline import Deadline
+        from numba.core import event
+
+        seconds = [0]
+        time.perf_counter = lambda: seconds[0]
+
+        class AnHourPasses(event.Listener):
+            def on_start(self, _): seconds[0] += 3600
+            def on_end(self, _): pass
+
+        event.register("numba:compile", AnHourPasses())
+        deadline = Deadline(1)
+        print(*ThreadPoolExecutor(3).map(kernels.above, range(3)), seconds[0])
+        print(kernels.above(0.25), deadline.expired)
+    """
+    assert call(cold, code) == ("1 3 5 7200\n1.5 False\n", NOTICE)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this platform cannot fork")
+def test_a_child_forked_while_a_thread_compiles_can_compile_too(cold):
+    code = """if True:
+        import os, signal, threading, kernels
+        from numba.core import event
+
+        compiling = threading.Event()
+
+        class Tell(event.Listener):
+            def on_start(self, _): compiling.set()
+            def on_end(self, _): pass
+
+        event.register("numba:compile", Tell())
+        threading.Thread(target=kernels.above, args=(5,)).start()
+        compiling.wait()
+        if os.fork() == 0:
+            signal.alarm(30)
+            os._exit(kernels.below(5))
+        print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert call(cold, code)[0] == "9\n"
