@@ -24,7 +24,7 @@ def timed(
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks.batch", description=__doc__)
     parser.add_argument("--problems", type=int, default=24, help="random graphs of density 0.5")
     parser.add_argument("--variables", type=int, default=50, help="the size of each")
     parser.add_argument("--workers", type=int, default=2, help="threads to compare with one")

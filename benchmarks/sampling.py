@@ -168,7 +168,7 @@ def report(results: dict[str, tuple[Sweep, Sweep]]) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks.sampling", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--reads", type=int, default=50, help="per chain strength")
     parser.add_argument("--sweeps", type=int, default=500, help="per read")

@@ -36,7 +36,7 @@ def extent(chains: dict, chip: nx.Graph) -> tuple[float, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks.side_by_side", description=__doc__)
     parser.add_argument("--output", type=Path, default=PICTURE, help="the PNG file to write")
     output = parser.parse_args().output
 

@@ -104,7 +104,7 @@ def report_published(outcomes: dict[str, Outcome]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks.transversals", description=__doc__)
     parser.add_argument("folder", type=Path, help="the graphs with published minima")
     parser.add_argument("--timeout", type=float, default=60, help="seconds per graph (default 60)")
     arguments = parser.parse_args()

@@ -2,24 +2,16 @@
 
 import gzip
 import json
-import random
 import warnings
 
 import networkx as nx
 from dwave.embedding import verify_embedding
 
+from benchmarks.graphs import with_faults  # noqa: F401  (tests import it from here)
+
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", DeprecationWarning)
     import dwave_networkx  # noqa: F401  (tests import it from here, without its warning)
-
-
-def with_faults(graph, qubits=0.0, couplers=0.0, seed=0):
-    """A copy of the graph without these shares of its qubits and couplers."""
-    chance = random.Random(seed)
-    faulty = graph.copy()
-    faulty.remove_nodes_from([q for q in graph if chance.random() < qubits])
-    faulty.remove_edges_from([e for e in list(faulty.edges) if chance.random() < couplers])
-    return faulty
 
 
 def real_chip(data, name):
