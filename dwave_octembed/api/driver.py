@@ -77,6 +77,8 @@ def _shortfall(search: Search) -> Failure:
             f"the best attempt had a chain of {best.max_chain_length} qubits, "
             f"and max_chain_length is {settings.max_chain_length}"
         )
+    if search.context.deadline.interrupted:
+        return Failure("timeout", f"interrupted: {closeness}", conflicts)
     if search.context.deadline.expired:
         advice = f"try a timeout above {settings.timeout:g} s"
         return Failure("timeout", f"out of time: {closeness}; {advice}", conflicts)

@@ -84,6 +84,8 @@ def _number(name: str, value: Any) -> float:
         raise TypeError(f"{name} must be a number, not {type(value).__name__}") from None
     except ValueError:
         number = math.nan
+    except OverflowError:  # an integer beyond every float
+        number = math.inf if value > 0 else -math.inf
     if math.isnan(number):
         raise ValueError(f"{name} must be a number, not {value!r}")
     return number
