@@ -24,6 +24,12 @@ def offsets(sizes: Ints) -> Ints:
     return starts
 
 
+def ranges(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Return two arrays with an entry per integer in each of some ranges: the range, the integer."""
+    which = np.repeat(np.arange(len(sizes)), sizes)
+    return which, starts[which] + np.arange(len(which)) - offsets(sizes)[which]
+
+
 def flatten(groups: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
     """Return two arrays with an entry per member of each group: the group, and the member."""
     group = np.repeat(np.arange(len(groups), dtype=np.int32), list(map(len, groups)))

@@ -1,7 +1,9 @@
 """The default strategy: which subroutines run, in what order, and when to give up."""
 
 import math
+from collections.abc import Callable
 
+from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.annealing.qubits.polish import Polish
 from dwave_octembed.annealing.wires.reduce import AnnealReduce
 from dwave_octembed.annealing.wires.starts import CrowdedEmbed, GeometricEmbed, warm_start
@@ -18,8 +20,10 @@ from dwave_octembed.virtual.goal import count_conflicts, count_excess
 
 _SPARSE_DEGREE = 12  # below this mean degree, where a variable lies matters more than its wires
 _GREEDY_RUNS = 32
-_SMALL = 40  # variables; up to here, the router's bent chains often beat straight wires
-_RAGGED = 0.6  # so they do where a smaller share of the wires' crossings works
+_SPRAWL = 1.3  # times the qubits of a plain triangle
+# The router's bent chains beat straight wires on so few variables, and can save a small problem.
+_TINY, _SMALL = 10, 40
+_RAGGED = 0.6  # they may also win where a smaller share of the wires' crossings works
 
 # The better a start, the less it is heated.
 _AFTER_GEOMETRIC = AnnealReduce(temperature=2.2)
@@ -63,16 +67,15 @@ def _continue_from(search: Search, start: ChainEmbedding) -> bool:
 
 def _search_afresh(search: Search) -> None:
     """Make ever longer tries, for as long as they get closer."""
-    wires, fewest, fruitless = search.chip.wires, math.inf, 0
+    fewest, fruitless = math.inf, 0
     for attempt in range(search.settings.tries):
-        if search.context.deadline.expired:
-            return
-        left = _try_wires(search, attempt) if wires else math.inf
-        if _is_unbeatable(search):
-            return
-        if not wires or search.problem.num_nodes <= _SMALL or wires.coupled.mean() < _RAGGED:
-            nothing = ChainEmbedding(search.problem, search.chip, [()] * search.problem.num_nodes)
-            left = min(left, _finish(search, nothing, Polish(), effort=0.5))
+        left = math.inf
+        for method in _methods(search):
+            if search.context.deadline.expired:
+                return
+            left = min(left, method(search, attempt))
+            if search.succeeded and not _is_ragged(search):
+                break
         search.say(f"try {attempt + 1}: {left} conflicts left", level=2)
         if search.succeeded:
             return
@@ -82,30 +85,56 @@ def _search_afresh(search: Search) -> None:
             return
 
 
+def _methods(search: Search) -> list[Callable[[Search, int], int]]:
+    """Return the ways to make one try, the most promising first."""
+    n = search.problem.num_nodes
+    if search.chip.wires is None:
+        return [_try_router]
+    if n <= _TINY:
+        return [_try_router, _try_wires]
+    return [_try_wires, _try_router] if n <= _SMALL or _is_ragged(search) else [_try_wires]
+
+
+def _is_sparse(problem: IndexGraph) -> bool:
+    return 2 * problem.num_edges / problem.num_nodes < min(_SPARSE_DEGREE, problem.num_nodes / 3)
+
+
+def _is_ragged(search: Search) -> bool:
+    return search.chip.wires is not None and search.chip.wires.coupled.mean() < _RAGGED
+
+
 def _patience(search: Search, fewest: float) -> int:
     """Return how many tries in a row may fail to get closer: more after a near miss."""
-    if fewest > 3 + search.problem.num_nodes / 5:
+    n = search.problem.num_nodes
+    if fewest > 3 + n / 3:
         return 0
-    return 3 if fewest <= 1 + search.problem.num_nodes / 50 else 1
+    if fewest > 2 + n / 25:
+        return 1
+    return 3 if _try_router not in _methods(search) else 5
 
 
-def _try_wires(search: Search, attempt: int) -> float:
+def _try_router(search: Search, attempt: int) -> int:
+    """Route every chain from nothing, and return the conflicts left."""
+    nothing = ChainEmbedding(search.problem, search.chip, [()] * search.problem.num_nodes)
+    return _finish(search, nothing, Polish(), effort=0.5)
+
+
+def _try_wires(search: Search, attempt: int) -> int:
     """Anneal from the start that suits the problem, and return the conflicts left."""
     problem, biclique, effort = search.problem, biclique_of(search.chip), 2**attempt
-    is_sparse = (
-        2 * problem.num_edges < min(_SPARSE_DEGREE, problem.num_nodes / 2) * problem.num_nodes
-    )
-    if is_sparse:
+    if _is_sparse(problem):
         return _anneal(
             search, search.run(GeometricEmbed(), problem, biclique), _AFTER_GEOMETRIC, effort
         )
+    crowded = search.run(CrowdedEmbed(), problem, biclique)
     if not search.context.constraints:  # the paper's layouts know nothing of those
         layout = search.run(FastOCTEmbed(_GREEDY_RUNS), problem, biclique)
-        if layout is None and attempt == 0:
-            layout = search.run(KlymkoEmbed(), problem, biclique)
-        if layout is not None:
-            return _anneal(search, search.run(QubitReduce(), layout), _AFTER_OCT, effort)
-    return _anneal(search, search.run(CrowdedEmbed(), problem, biclique), _AFTER_CROWDED, effort)
+        if layout := layout or search.run(KlymkoEmbed(), problem, biclique):
+            layout = search.run(QubitReduce(), layout)
+            # One that sprawls to avoid faults is a safe fallback, but a poor start.
+            if layout.num_qubits <= _SPRAWL * crowded.num_qubits:
+                return _anneal(search, layout, _AFTER_OCT, effort)
+    return _anneal(search, crowded, _AFTER_CROWDED, effort)
 
 
 def _anneal(search: Search, start: VirtualEmbedding, reduction: AnnealReduce, effort: float) -> int:

@@ -85,7 +85,7 @@ class Negotiation:
         tuning = self._context._tuning
         factor = max(1.0, min(sharing_price, tuning.max_beta or sharing_price))
         loads = np.arange(min(tuning.max_fill or _MOST_LOAD, _MOST_LOAD))
-        return Prices(factor**loads, former_price)
+        return Prices(float(factor) ** loads, float(former_price))
 
     def _regrow(self, variables: Ints, is_forced: Flags, prices: Prices) -> None:
         state = self._forest, self._frontier, self._instance

@@ -5,7 +5,6 @@ from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below
 from dwave_octembed.routing.forest import (
-    CLOSED,
     NONE,
     Forest,
     add_node,
@@ -123,7 +122,8 @@ def _grow(
             wanted = min(wanted, 1)
         goal = search(forest, frontier, instance, prices, variable, origin, wanted)
         if goal == NONE and not chain.length:
-            goal = instance.home[variable]
+            goal = below(rng, len(forest.sites))  # its neighbours are walled in: start anywhere
+            goal = goal if forest.sites[goal].load < len(prices.of_load) else NONE
         met = NONE if goal == NONE else _add_path(forest, frontier, instance, variable, goal, path)
         if met == NONE:
             break
@@ -150,7 +150,7 @@ def _add_path(
             path[size] = labels[path[size - 1]].parent
             size += 1
         parent = labels[labels[path[size - 1]].parent].parent
-    if size >= forest.spare[0].number or forest.sites[goal].load >= CLOSED:
+    if size >= forest.spare[0].number:
         return NONE
 
     num_met = 0

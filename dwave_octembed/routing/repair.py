@@ -24,6 +24,7 @@ class _Manner(NamedTuple):
 _AFRESH = _Manner(sharing_price=2, former_price=0.55, stirred=1, shortening=4, sweeps=2000)
 _MENDING = _Manner(sharing_price=4, former_price=0.3, stirred=0, shortening=0, sweeps=60)
 _ROUNDS = 5  # fruitless rounds per unit of max_no_improvement
+_FULL_SIZE = 25  # variables; fewer need fewer rounds to shorten
 _RISE, _FALL, _DEAREST = (
     1.08,
     1.3,
@@ -55,7 +56,7 @@ class Repair:
         is_bare = 2 * sum(map(bool, embedding.chains)) < len(embedding.chains)
         chains = _negotiate(negotiation, _AFRESH if is_bare else _MENDING, context)
         routed = ChainEmbedding(embedding.problem, embedding.chip, confinement.strip(chains))
-        return min(routed, embedding, key=lambda found: rank(found, context))
+        return routed if is_bare else min(routed, embedding, key=lambda found: rank(found, context))
 
 
 def _negotiate(
@@ -64,6 +65,8 @@ def _negotiate(
     """Run rounds while they bring progress, and return the best chains of any."""
     tuning, price = context._tuning, manner.sharing_price
     patience = tuning.max_no_improvement * max(1, context.effort) ** 0.5
+    size = min(1, len(negotiation.lengths) / _FULL_SIZE)
+    shortening = manner.shortening * tuning.chainlength_patience * context.effort * size
     negotiation.place_missing(price)
     best_rank, best, best_round, best_sweeps = None, negotiation.chains, 0, 0.0
     for done in count():
@@ -72,14 +75,10 @@ def _negotiate(
         if best_rank is None or new_rank < best_rank:
             best_rank, best = new_rank, negotiation.chains
             best_round, best_sweeps = done, negotiation.sweeps
-        if best_rank[0]:
-            rounds = _ROUNDS * patience
-        else:
-            rounds = manner.shortening * tuning.chainlength_patience * context.effort
         if (
             context.deadline.expired
             or done == tuning.inner_rounds
-            or done - best_round >= rounds
+            or done - best_round >= (_ROUNDS * patience if best_rank[0] else shortening)
             or negotiation.sweeps - best_sweeps > manner.sweeps * patience
             or (not best_rank[0] and negotiation.lengths.max() == 1)
         ):

@@ -2,16 +2,18 @@
 
 import heapq
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
+from dwave_octembed._core.arrays import Flags, Ints, offsets
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel
 from dwave_octembed.routing.forest import CLOSED, NONE, Forest, add_node, mark_arcs, tie_one
 from dwave_octembed.routing.instance import Instance
 from dwave_octembed.virtual.confinement import Confinement
+from dwave_octembed.virtual.minors import find_claims
 
 
 @kernel
@@ -43,16 +45,7 @@ def plant(forest: Forest, instance: Instance, start: Ints, qubits: Ints, scratch
 
 def largest_piece_first(chains: Sequence[Sequence[int]], target: IndexGraph) -> tuple[Ints, Ints]:
     """Return the chains in compressed rows, each led by a qubit of its largest connected piece."""
-    variable, qubit = flatten(chains)
-    claims = np.unique(variable.astype(np.int64) * target.num_nodes + qubit)
-    variable, qubit = np.divmod(claims, target.num_nodes)
-    degrees = target.degrees[qubit]
-    claim = np.repeat(np.arange(len(claims)), degrees)
-    arc = target.adjacency.start[qubit[claim]] + np.arange(len(claim)) - offsets(degrees)[claim]
-    beside = variable[claim] * target.num_nodes + target.adjacency.neighbor[arc]
-    found = np.minimum(np.searchsorted(claims, beside), len(claims) - 1)
-    links = np.stack([claim, found], axis=1)[claims[found] == beside]
-    piece = component_roots(len(claims), links)
+    variable, qubit, piece = find_claims(chains, target)
     order = np.lexsort((-np.bincount(piece)[piece], variable))
     return offsets(np.bincount(variable, minlength=len(chains))), qubit[order].astype(np.int32)
 
@@ -60,15 +53,16 @@ def largest_piece_first(chains: Sequence[Sequence[int]], target: IndexGraph) -> 
 def choose_homes(confinement: Confinement, rng: np.random.Generator) -> Ints:
     """Return a qubit per variable. Each part of the problem goes to a piece with room for it."""
     problem, target, permits = confinement.problem, confinement.target, confinement.permits
-    pieces = _components(target, rng)
-    room = [(-len(qubits), i) for i, qubits in enumerate(pieces)]
-    heapq.heapify(room)
+    pieces, room = _pieces(target)
+    room = room.copy()
+    parts, needs = _components(problem)
     home = np.empty(problem.num_nodes, np.int32)
-    for part in sorted(_components(problem, rng), key=len, reverse=True):
-        lack, i = room[0]
-        heapq.heapreplace(room, (lack + len(part), i))
-        candidates = pieces[i][rng.integers(len(pieces[i]), size=4)]
-        home[part] = candidates[target.degrees[candidates].argmax()]
+    for part in np.argsort(-needs.sum(axis=1), kind="stable"):
+        fits = (room >= needs[part]).all(axis=1)
+        piece = (room.sum(axis=1) + fits * 4 * (target.num_nodes + target.num_edges)).argmax()
+        room[piece] -= needs[part]
+        candidates = pieces[piece][rng.integers(len(pieces[piece]), size=4)]
+        home[parts[part]] = candidates[target.degrees[candidates].argmax()]
     restricted = np.flatnonzero(np.diff(permits.start))
     choice = rng.integers(permits.start[restricted], permits.start[restricted + 1])
     home[restricted] = permits.qubit[choice]
@@ -97,8 +91,13 @@ def placement_order(confinement: Confinement, is_placed: Flags, rng: np.random.G
     return np.array(order, np.int32)
 
 
-def _components(graph: IndexGraph, rng: np.random.Generator) -> list[Ints]:
-    roots = component_roots(graph.num_nodes, graph.edges)
-    order = np.argsort(roots, kind="stable")
-    components = np.split(order, np.flatnonzero(np.diff(roots[order])) + 1)
-    return [components[i] for i in rng.permutation(len(components))]
+def _components(graph: IndexGraph) -> tuple[list[Ints], Ints]:
+    """Return the components, and a row for each with its nodes and its cycles."""
+    roots, number = np.unique(component_roots(graph.num_nodes, graph.edges), return_inverse=True)
+    nodes = np.bincount(number)
+    cycles = np.bincount(number[graph.edges[:, 0]], minlength=len(roots)) - nodes + 1
+    members = np.split(np.argsort(number, kind="stable"), offsets(nodes)[1:-1])
+    return members, np.stack([nodes, cycles], axis=1)
+
+
+_pieces = lru_cache(maxsize=8)(_components)  # targets come back; problems seldom do

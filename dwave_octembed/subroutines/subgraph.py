@@ -36,7 +36,7 @@ class SubgraphEmbed:
         best = np.array([chip.index.get(label, DEAD) for label in self.variables])
         fewest = _count_missing(problem, chip, best)
         if fewest and chip.wires is not None:
-            for qubits in _positions(problem, self.variables, chip.wires):
+            for qubits in _positions(problem, self.variables, chip.wires, context.rng):
                 if not fewest or context.deadline.expired:
                     break
                 if (
@@ -55,9 +55,9 @@ def _count_missing(problem: IndexGraph, chip: Chip, qubits: Ints) -> int:
 
 
 def _positions(
-    problem: IndexGraph, variables: Sequence[Hashable], wires: WireGrid
+    problem: IndexGraph, variables: Sequence[Hashable], wires: WireGrid, rng: np.random.Generator
 ) -> Iterator[Ints]:
-    """Yield the problem's qubits under each shift, if it is a lattice of the chip's family."""
+    """Yield the problem's qubits under each shift, if it is a lattice of the same family."""
     ours = wires.lattice
     found = recognize(problem, variables, type(ours))
     if found is None or found.lattice.bundle > ours.bundle:
@@ -76,7 +76,7 @@ def _positions(
         highest = [*(wires.num_wires[s] - 1 - across) // ours.period]
         highest += [*wires.qubit[1 - s].shape[1] - 1 - along]
         shifts.append(range(max(lowest), min(highest) + 1))
-    for shift in product(*shifts):
+    for shift in rng.permutation(list(product(*shifts))):
         qubits = np.full(problem.num_nodes, DEAD)
         for s, nodes in enumerate(members):
             at = places.wire[nodes] + shift[s] * ours.period, places.slot[nodes] + shift[1 - s]

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, flatten
+from dwave_octembed._core.arrays import Ints, flatten, offsets, ranges
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+
+_CLAIMS_SEEN = 4  # on one node; bounds the work on chains that are piled up, and invalid anyway
 
 
 class Defects(NamedTuple):
@@ -25,33 +27,50 @@ class Defects(NamedTuple):
 
 def owners(chains: Sequence[Sequence[int]], host: IndexGraph) -> Ints:
     """Return the chain that holds each node of the host, or -1; if several do, one of them."""
-    variable, node = flatten(chains)
-    if len(node) and not 0 <= node.min() <= node.max() < host.num_nodes:
-        raise ValueError(f"a chain must hold indices from 0 to {host.num_nodes - 1}")
+    variable, node = _flatten_checked(chains, host)
     owner = np.full(host.num_nodes, -1, np.int32)
     owner[node] = variable
     return owner
 
 
+class Claims(NamedTuple):
+    """Each distinct use of a host node by a chain, sorted by node."""
+
+    chain: Ints
+    node: Ints
+    piece: Ints  # the first claim of the connected piece of its chain that it lies in
+
+
+def find_claims(chains: Sequence[Sequence[int]], host: IndexGraph) -> Claims:
+    """Return the claims of chains that may overlap."""
+    chain, node = _flatten_checked(chains, host)
+    keys = np.unique(node.astype(np.int64) * len(chains) + chain)
+    node, chain = np.divmod(keys, max(1, len(chains)))
+    claim, beside = _nodes_beside(node, host)
+    wanted = beside.astype(np.int64) * len(chains) + chain[claim]
+    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    links = np.stack([claim, found], axis=1)[keys[found] == wanted]
+    return Claims(chain, node, component_roots(len(keys), links))
+
+
 def find_defects(chains: Sequence[Sequence[int]], minor: IndexGraph, host: IndexGraph) -> Defects:
-    """Check chains, one per node of ``minor``. A shared node counts for only one of its chains."""
+    """Check chains, one per node of ``minor``."""
     if len(chains) != minor.num_nodes:
         raise ValueError(f"{minor.num_nodes} chains are needed, not {len(chains)}")
-    owner = owners(chains, host)
-    claims = np.sort(flatten(chains)[1])
+    chain, node, piece = find_claims(chains, host)
+    pieces = np.bincount(chain[piece == np.arange(len(piece))], minlength=minor.num_nodes)
 
-    first, second = owner[host.edges[:, 0]], owner[host.edges[:, 1]]
-    used = np.flatnonzero((first >= 0) & (second >= 0))
-    first, second = first[used], second[used]
-    roots = component_roots(host.num_nodes, host.edges[used[first == second]])
-    is_root = (roots == np.arange(host.num_nodes)) & (owner >= 0)
-    pieces = np.bincount(owner[is_root], minlength=minor.num_nodes)
-
+    load = np.bincount(node, minlength=host.num_nodes)
+    claim, beside = _nodes_beside(node, host)
+    is_once = beside > node[claim]  # each coupler is met from both ends
+    claim, beside = claim[is_once], beside[is_once]
+    contact, other = ranges(offsets(load)[beside], np.minimum(load[beside], _CLAIMS_SEEN))
     covered = np.zeros(minor.num_edges + 1, bool)  # the spare entry takes the id -1
-    covered[minor.edge_ids(first, second)] = True
-    return Defects(
-        claims[1:][np.diff(claims) == 0], np.flatnonzero(pieces != 1), minor.edges[~covered[:-1]]
-    )
+    covered[minor.edge_ids(chain[claim[contact]], chain[other])] = True
+
+    listed = np.sort(flatten(chains)[1])
+    shared = listed[1:][np.diff(listed) == 0]
+    return Defects(shared, np.flatnonzero(pieces != 1), minor.edges[~covered[:-1]])
 
 
 def require_minor(
@@ -70,3 +89,16 @@ def require_minor(
     if len(uncovered):
         u, v = uncovered[0]
         raise ValueError(f"{name} leaves the edge {(label[u], label[v])!r} without a coupler")
+
+
+def _flatten_checked(chains: Sequence[Sequence[int]], host: IndexGraph) -> tuple[Ints, Ints]:
+    chain, node = flatten(chains)
+    if len(node) and not 0 <= node.min() <= node.max() < host.num_nodes:
+        raise ValueError(f"a chain must hold indices from 0 to {host.num_nodes - 1}")
+    return chain, node
+
+
+def _nodes_beside(nodes: Ints, host: IndexGraph) -> tuple[Ints, Ints]:
+    """Return each neighbour of each of these nodes, and before that the node's position."""
+    position, arc = ranges(host.adjacency.start[nodes], host.degrees[nodes])
+    return position, host.adjacency.neighbor[arc]

@@ -55,7 +55,7 @@ class QubitAnnealer:
     def advance(self, progress: float) -> None:
         """Run one step's moves."""
         lengths = self._lengths
-        size = min(len(self.best), lengths.max() + self._moves) + 2
+        size = min(len(self.best), int(lengths.max()) + self._moves) + 2
         costs = length_costs(size, lengths.mean(), self._record, progress, self._context)
         is_quenched = progress > _QUENCH
         temperature = (

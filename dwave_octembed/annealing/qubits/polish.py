@@ -16,7 +16,7 @@ from dwave_octembed.virtual.goal import count_conflicts
 from dwave_octembed.virtual.minors import owners
 
 _MOVES_PER_STEP = 40_000  # some 10 ms
-_LEAST_STEPS = 40
+_LEAST_STEPS = 8
 _SWEEPS = 2000  # moves per qubit
 
 
@@ -39,7 +39,7 @@ class Polish:
         3
     """
 
-    temperature: float = 0.45
+    temperature: float = 0.55
 
     def __post_init__(self) -> None:
         if not 0 < self.temperature < math.inf:
@@ -53,7 +53,7 @@ class Polish:
 
         confinement = Confinement(embedding.problem, embedding.chip.graph, context.constraints)
         owner = owners(confinement.extend(embedding.chains), confinement.target)
-        num_steps = max(_LEAST_STEPS, math.ceil(num_moves / _MOVES_PER_STEP))
+        num_steps = math.ceil(max(num_moves**0.5 / 10, num_moves / _MOVES_PER_STEP, _LEAST_STEPS))
         moves_per_step = math.ceil(num_moves / num_steps)
         annealers = [
             QubitAnnealer(confinement, owner, self.temperature, moves_per_step, context)
@@ -69,4 +69,4 @@ class Polish:
 def _num_moves(embedding: ChainEmbedding) -> float:
     """Return the default length of a run. Small ones settle sooner, and large ones must."""
     size = embedding.num_qubits
-    return size * min(_SWEEPS, 40 * size, 200 + 3e6 / size)
+    return size * min(_SWEEPS, 40 * size, 200 + 4e6 / size)

@@ -5,6 +5,8 @@ carried where a segment of one end crosses a segment of the other, or else it is
 penalty that grows while it stays so. Segments never overlap, and each is just long enough for
 what it carries.
 
-``state`` holds the tables, ``segments`` keeps each wire's segments in order, ``refit`` finds the
-best extent of a chain on given wires, ``moves`` proposes wires, and ``annealer`` steers.
+From the inside out: ``state`` holds the tables, ``segments`` keeps each wire's segments in order,
+``refit`` finds the best extent of a chain on given wires, ``proposals`` draws new wires, ``moves``
+accepts or undoes them, ``rounds`` repeats that, ``annealer`` cools, and ``reduce`` is the
+subroutine. ``starts`` makes the layouts to begin from.
 """

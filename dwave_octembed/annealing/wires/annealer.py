@@ -36,13 +36,12 @@ _FINAL_TEMPERATURE = 0.13
 _PENALTIES = 16.0, 30.0  # for a dropped interaction, in qubits, at the start and at the end
 _ARCS_PER_STEP = 200_000  # some 10 ms
 _OVERHEAD = 10  # a move costs as much as so many more arcs would
-_LEAST_STEPS = 50
 
 
 def plan_steps(problem: IndexGraph, num_rounds: float) -> tuple[int, int]:
     """Split a run into steps: return how many there are, and the rounds in each."""
     arcs = MOVES_PER_VARIABLE * (2 * problem.num_edges + _OVERHEAD * problem.num_nodes)
-    rounds_per_step = max(1, int(min(_ARCS_PER_STEP / arcs, num_rounds / _LEAST_STEPS)))
+    rounds_per_step = max(1, int(min(_ARCS_PER_STEP / arcs, num_rounds**0.5 / 2)))
     return math.ceil(num_rounds / rounds_per_step), rounds_per_step
 
 
@@ -78,7 +77,7 @@ class WireAnnealer:
         is_placed = (self._layout.segments.room_low[: 2 * n] != FAR).reshape(-1, 2).any(axis=1)
         movable = np.flatnonzero(is_free & is_placed).astype(np.int32)
         self._tally = Tally(
-            movable, np.zeros(n + 1, np.int32), absent_spans(n), np.array([np.inf, 0, 0])
+            movable, np.zeros(n + 1, np.int32), absent_spans(n), np.array([np.inf, 0])
         )
         self._run(Climate(0.0, int(_PENALTIES[1] * QUBIT), True, *self._goal), 1)
         self._progress = 0.0
@@ -96,7 +95,7 @@ class WireAnnealer:
     @property
     def standing(self) -> float:
         """The mean cost over the last rounds."""
-        return self._tally.scores[2]
+        return self._tally.scores[1]
 
     @property
     def is_done(self) -> bool:

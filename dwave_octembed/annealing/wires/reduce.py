@@ -66,6 +66,10 @@ class AnnealReduce:
 
 
 def _num_rounds(problem: IndexGraph) -> float:
-    """Return the default length of a run: longer for more variables, shorter for denser ones."""
-    mean_degree = 2 * problem.num_edges / problem.num_nodes
-    return min(12 * problem.num_nodes, 600) * (30 / (mean_degree + 10)) ** 0.7
+    """Return the default length of a run.
+
+    Small problems settle soon. Large and dense ones get fewer rounds, so that the time grows more
+    slowly than the problem.
+    """
+    n, mean_degree = problem.num_nodes, 2 * problem.num_edges / problem.num_nodes
+    return min(4 * problem.num_edges + 1, 600) * (30 / (mean_degree + 10) * min(1, 250 / n)) ** 0.7

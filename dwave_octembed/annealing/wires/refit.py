@@ -90,7 +90,7 @@ def survey(
         across, along = segments[across_index], segments[along_index]
         crossing, other_crossing = crossings[across.wire], other_crossings[along.wire]
         # A neighbour of both parties to a swap saves nothing: one takes over the other's place.
-        held_slot = arc.slot | -(segments[2 * arc.head].near == partner)
+        held_slot = arc.slot | NONE * (segments[2 * arc.head].near == partner)
         saving, cost = _meet(across, crossing, held_slot if arc.segment == across_index else NONE)
         other_saving, other_cost = _meet(
             along, other_crossing, held_slot if arc.segment == along_index else NONE

@@ -36,7 +36,7 @@ class Tally(NamedTuple):
     movable: Ints  # the variables that moves may pick
     troubled: Ints  # room for the variables with a conflict
     best: Records  # the spans of the best layout so far
-    scores: Floats  # the best score, the present one, and a running mean of the cost
+    scores: Floats  # the score of that layout, and a running mean of the cost
 
 
 @kernel
@@ -119,12 +119,12 @@ def _review(layout: Layout, grid: Grid, tally: Tally, climate: Climate, is_aging
         qubits, longest = qubits + length, max(longest, length)
         excess += max(length - climate.max_chain_length, 0)
 
-    score = CONFLICT * (num_dropped + excess / 16) / 2 + qubits
-    tally.scores[1] = score + climate.longest_chain_price * longest
     cost = qubits + num_dropped * floor / QUBIT / 2
-    tally.scores[2] += (cost - tally.scores[2]) * _RECENCY
-    if tally.scores[1] < tally.scores[0]:
-        tally.scores[0] = tally.scores[1]
+    tally.scores[1] += (cost - tally.scores[1]) * _RECENCY
+    score = CONFLICT * (num_dropped + excess / 16) / 2  # each interaction was counted twice
+    score += qubits + climate.longest_chain_price * longest
+    if score < tally.scores[0]:
+        tally.scores[0] = score
         for variable in tally.movable:
             save_spans(layout.segments, variable, tally.best, 2 * variable)
     return num_troubled

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, Records, flatten, gather, offsets, records
+from dwave_octembed._core.arrays import Ints, Records, flatten, gather, ranges, records
 from dwave_octembed.annealing.wires.state import NONE, SPAN
 from dwave_octembed.hardware.lattice import NOWHERE
 from dwave_octembed.hardware.wires import DEAD, WireGrid
@@ -38,9 +38,7 @@ def spans_of(chains: Sequence[Sequence[int]], wires: WireGrid) -> Records:
 
 def qubits_of(spans: Records, wires: WireGrid) -> tuple[tuple[int, ...], ...]:
     """Return each span's working qubits."""
-    length = lengths_of(spans)
-    segment = np.repeat(np.arange(len(spans)), length)
-    slot = spans.low[segment] + np.arange(len(segment)) - offsets(length)[segment]
+    segment, slot = ranges(spans.low, lengths_of(spans))
     qubit = np.empty(len(segment), np.int32)
     for side, table in enumerate(wires.qubit):
         ours = segment % 2 == side

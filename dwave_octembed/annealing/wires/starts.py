@@ -18,6 +18,7 @@ from dwave_octembed.virtual.embedding import VirtualEmbedding
 from dwave_octembed.virtual.hardware import VirtualHardware
 
 _FILL = 0.85  # the share of a window's qubits that a geometric start means to use
+_AIR = 1.6  # qubits set aside for each variable, before its interactions stretch it
 _SHARING = 0.7  # the length that interactions need, as a share of what they would need alone
 
 
@@ -98,10 +99,12 @@ def _width_needed(problem: IndexGraph, points: Floats, wires: WireGrid) -> int:
         for axis in (0, 1):
             np.minimum.at(low[axis], ends[:, 0], points[axis, ends[:, 1]])
             np.maximum.at(high[axis], ends[:, 0], points[axis, ends[:, 1]])
-    # A window s slots wide holds 2 * period * s**2 qubits, and the chains need n + stretch * s.
+    # A window s slots wide holds 2 * period * s**2 qubits, and the chains need air * n + stretch * s.
     stretch = _SHARING * (high - low).sum() / 2
     density = 2 * wires.lattice.period * _FILL
-    slots = (stretch + math.sqrt(stretch**2 + 4 * density * problem.num_nodes)) / (2 * density)
+    slots = (stretch + math.sqrt(stretch**2 + 4 * density * _AIR * problem.num_nodes)) / (
+        2 * density
+    )
     return math.ceil(slots * wires.lattice.period)
 
 

@@ -1,5 +1,7 @@
 """A dropped interaction still pulls its two chains together, so that it can be carried again."""
 
+import numpy as np
+
 from dwave_octembed._core.arrays import Records
 from dwave_octembed._core.jit import step
 from dwave_octembed.annealing.wires.segments import is_present
@@ -10,7 +12,8 @@ from dwave_octembed.annealing.wires.state import NONE, Grid, Layout
 def position(segments: Records, grid: Grid, index: int) -> int:
     """Return the wire of a segment, or one through the middle of its chain if it is absent."""
     segment, other = segments[index], segments[index ^ 1]
-    return segment.wire if is_present(segment) else (other.low + other.high + 1) * grid.period >> 1
+    middle = (other.low + other.high + 1) * grid.period >> 1
+    return np.int64(segment.wire) if is_present(segment) else middle  # type: ignore[return-value]
 
 
 @step

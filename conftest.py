@@ -1,0 +1,9 @@
+"""Settings for the examples in docstrings and docs, which run as tests."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _examples_write_to_a_temporary_folder(request, monkeypatch):
+    if isinstance(request.node, pytest.DoctestItem):
+        monkeypatch.chdir(request.getfixturevalue("tmp_path"))
