@@ -25,7 +25,7 @@ def offsets(sizes: Ints) -> Ints:
 
 
 def ranges(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
-    """Return two arrays with an entry per integer in each of some ranges: the range, the integer."""
+    """Return two arrays with an entry per integer in some ranges: the range, and the integer."""
     which = np.repeat(np.arange(len(sizes)), sizes)
     return which, starts[which] + np.arange(len(which)) - offsets(sizes)[which]
 

@@ -99,7 +99,7 @@ def _width_needed(problem: IndexGraph, points: Floats, wires: WireGrid) -> int:
         for axis in (0, 1):
             np.minimum.at(low[axis], ends[:, 0], points[axis, ends[:, 1]])
             np.maximum.at(high[axis], ends[:, 0], points[axis, ends[:, 1]])
-    # A window s slots wide holds 2 * period * s**2 qubits, and the chains need air * n + stretch * s.
+    # A window s slots wide holds 2 * period * s**2 qubits; the chains need air * n + stretch * s.
     stretch = _SHARING * (high - low).sum() / 2
     density = 2 * wires.lattice.period * _FILL
     slots = (stretch + math.sqrt(stretch**2 + 4 * density * _AIR * problem.num_nodes)) / (
