@@ -140,7 +140,7 @@ def _try_wires(search: Search, attempt: int) -> int:
 def _anneal(search: Search, start: VirtualEmbedding, reduction: AnnealReduce, effort: float) -> int:
     chains = search.run(reduction, start, effort=effort).chi
     # Long straight chains leave the qubit annealer little to find.
-    promise = min(1, (2.5 * search.problem.num_nodes / max(1, chains.num_qubits)) ** 2)
+    promise = min(1, (2.5 * search.problem.num_nodes / max(1, chains.num_qubits)) ** 3)
     return _finish(search, chains, Polish(), effort * promise)
 
 

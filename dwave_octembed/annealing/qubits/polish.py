@@ -17,7 +17,7 @@ from dwave_octembed.virtual.minors import owners
 
 _MOVES_PER_STEP = 40_000  # some 10 ms
 _LEAST_STEPS = 8
-_SWEEPS = 2000  # moves per qubit
+_SWEEPS = 1700  # moves per qubit
 
 
 @dataclass(frozen=True)

@@ -72,4 +72,4 @@ def _num_rounds(problem: IndexGraph) -> float:
     slowly than the problem.
     """
     n, mean_degree = problem.num_nodes, 2 * problem.num_edges / problem.num_nodes
-    return min(4 * problem.num_edges + 1, 600) * (30 / (mean_degree + 10) * min(1, 250 / n)) ** 0.7
+    return min(4 * problem.num_edges + 1, 520) * (30 / (mean_degree + 10) * min(1, 250 / n)) ** 0.7
