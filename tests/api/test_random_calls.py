@@ -1,7 +1,10 @@
 """The first of the random calls that ``python -m benchmarks.soak`` makes by the thousand."""
 
 import gc
+import subprocess
+import sys
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -36,6 +39,14 @@ def test_each_kernel_is_compiled_for_one_set_of_types():
     kernels = [item for item in compiled if item.targetoptions.get("nogil")]
     assert kernels
     assert not [kernel.py_func.__name__ for kernel in kernels if len(kernel.overloads) > 1]
+
+
+def test_the_soak_program_runs_the_same_cases():
+    command = [sys.executable, "-m", "benchmarks.soak", "--cases", "3", "--first", "7"]
+    checkout = Path(__file__).parents[2]
+    output = subprocess.check_output(command, cwd=checkout, text=True, timeout=300)
+    embedded = [check.run_case(draw_case(seed)) for seed in (7, 8, 9)].count("embedded")
+    assert output.startswith(f"seeds 7 to 9: {embedded} embedded")
 
 
 def edge_in_a_path(**keywords):
