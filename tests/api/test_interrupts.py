@@ -17,11 +17,11 @@ ENDLESS = {"effort": 1e6, "timeout": 60, "random_seed": 0}
 
 @pytest.fixture
 def ctrl_c(monkeypatch):
-    """Press Ctrl-C when the main thread has looked at its deadline 100 times.
+    """Press Ctrl-C when the main thread has looked at its deadline 25 times.
 
     The list holds the seconds that were left at each look after that.
     """
-    looks, expired, later = iter(range(100, -(10**9), -1)), Deadline.expired.fget, []
+    looks, expired, later = iter(range(25, -(10**9), -1)), Deadline.expired.fget, []
 
     def look(deadline):
         if threading.current_thread() is threading.main_thread():

@@ -96,7 +96,13 @@ def test_a_timeout_at_any_moment_gives_the_best_so_far(graphs, monkeypatch):
             assert_valid(result.chains, *graphs)
         else:
             assert (result.failure.kind, result.chains) == ("timeout", {})
-    assert max(result.num_qubits for result in results) > results[-1].num_qubits
+
+
+def test_a_timeout_while_shortening_returns_longer_chains(monkeypatch):
+    monkeypatch.setattr(deadline, "now", itertools.count().__next__)
+    early = find_embedding(*DENSE, timeout=8, random_seed=0)
+    assert_valid(early, *DENSE)
+    assert num_qubits(early) > num_qubits(find_embedding(*DENSE, timeout=1e9, random_seed=0))
 
 
 def test_return_overlap_adds_an_integer_flag():

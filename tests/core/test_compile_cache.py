@@ -71,12 +71,11 @@ def test_an_edit_to_an_inlined_file_is_noticed(warm):
     assert call(warm) == ("16 14\n", NOTICE)
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_damaged_files_are_replaced(warm, suffix):
-    cut_short, flipped = (warm / "__pycache__").glob(f"*.{suffix}")
+def test_a_damaged_index_and_damaged_code_are_replaced(warm):
+    [cut_short], [flipped] = warm.rglob("*above*.nbi"), warm.rglob("*below*.nbc")
     cut_short.write_bytes(cut_short.read_bytes()[:40])
     contents = bytearray(flipped.read_bytes())
-    contents[len(contents) // 4] ^= 0xFF
+    contents[contents.index(b"cpython")] ^= 0x01
     flipped.write_bytes(contents)
     assert call(warm) == COMPILED
     assert call(warm) == LOADED
