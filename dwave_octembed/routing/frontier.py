@@ -14,7 +14,6 @@ from dwave_octembed.virtual.confinement import may_use
 _UNIT = 64  # the price of a free qubit
 _BONUS = 10  # taken off for each chain that the qubit would meet, down to a fifth of the price
 _DEAREST = 2**22
-_FORBIDDEN = 2**24  # added for a qubit that the variable may not use, but a neighbour might
 _UNREACHED = 2**37
 _QUBIT_BITS = 25  # a heap entry is a distance and a qubit in one integer
 
@@ -98,8 +97,9 @@ def search(
         counters.work += instance.start[qubit + 1] - instance.start[qubit]
         for other in instance.neighbor[instance.start[qubit] : instance.start[qubit + 1]]:
             if labels[other].search != counters.search:
-                price = _price(frontier, forest.sites, prices, other)
-                price += _FORBIDDEN * (not may_use(instance.permits, variable, other))
+                # The way to a root is not kept, so it may lead through any qubit.
+                is_open = not has_root or may_use(instance.permits, variable, other)
+                price = _price(frontier, forest.sites, prices, other) if is_open else _UNREACHED
                 _push(frontier, other, distance + price, qubit)
     return goal
 

@@ -41,7 +41,9 @@ class Negotiation:
     @property
     def chains(self) -> tuple[tuple[int, ...], ...]:
         """Each variable's qubits."""
-        return gather(*self._claims(), len(self._forest.chains))
+        nodes = self._forest.nodes
+        in_use = np.flatnonzero(nodes["variable"] != NONE)
+        return gather(nodes["variable"][in_use], nodes["qubit"][in_use], len(self._forest.chains))
 
     @property
     def lengths(self) -> Ints:
@@ -54,11 +56,11 @@ class Negotiation:
         return self._frontier.counters["work"][0] / max(1, len(self._instance.neighbor))
 
     def count_conflicts(self) -> int:
-        """Return the surplus claims on qubits, forbidden qubits, and missing chains and ties."""
+        """Return the surplus claims on qubits, and the missing chains and ties."""
         forest = self._forest
         shared = np.maximum(forest.sites["load"] % CLOSED - 1, 0).sum()
         missing = (forest.chains["length"] == 0).sum() + (forest.end == NONE).sum() // 2
-        return int(shared + missing) + self._count_forbidden()
+        return int(shared + missing)
 
     def place_missing(self, sharing_price: float) -> None:
         """Give a chain to each variable that has none."""
@@ -92,15 +94,3 @@ class Negotiation:
         while len(variables) and not self._context.deadline.expired:
             done = regrow_some(*state, prices, variables, is_forced, self._scratch[0], self._rng)
             variables = variables[done:]
-
-    def _claims(self) -> tuple[Ints, Ints]:
-        nodes = self._forest.nodes
-        in_use = np.flatnonzero(nodes["variable"] != NONE)
-        return nodes["variable"][in_use], nodes["qubit"][in_use]
-
-    def _count_forbidden(self) -> int:
-        restricted = self._context.constraints.restricted
-        if not restricted:
-            return 0
-        chains = self.chains
-        return sum(qubit not in region for v, region in restricted.items() for qubit in chains[v])

@@ -56,8 +56,8 @@ def _is_in_conflict(forest: Forest, instance: Instance, variable: int) -> bool:
     index = forest.chains[variable].first
     found = index == NONE
     while index != NONE:
-        qubit, index = forest.nodes[index].qubit, forest.nodes[index].next
-        found |= forest.sites[qubit].load > 1 or not may_use(instance.permits, variable, qubit)
+        found |= forest.sites[forest.nodes[index].qubit].load > 1
+        index = forest.nodes[index].next
     for arc in range(instance.problem.start[variable], instance.problem.start[variable + 1]):
         found |= (
             forest.end[arc] == NONE and forest.chains[instance.problem.neighbor[arc]].length > 0
@@ -123,7 +123,8 @@ def _grow(
         goal = search(forest, frontier, instance, prices, variable, origin, wanted)
         if goal == NONE and not chain.length:
             goal = below(rng, len(forest.sites))  # its neighbours are walled in: start anywhere
-            goal = goal if forest.sites[goal].load < len(prices.of_load) else NONE
+            is_open = forest.sites[goal].load < len(prices.of_load)
+            goal = goal if is_open and may_use(instance.permits, variable, goal) else NONE
         met = NONE if goal == NONE else _add_path(forest, frontier, instance, variable, goal, path)
         if met == NONE:
             break

@@ -23,7 +23,7 @@ class _Manner(NamedTuple):
 
 _AFRESH = _Manner(sharing_price=2, former_price=0.55, stirred=1, shortening=4, sweeps=2000)
 _MENDING = _Manner(sharing_price=4, former_price=0.3, stirred=0, shortening=0, sweeps=60)
-_ROUNDS = 5  # fruitless rounds per unit of max_no_improvement
+_ROUNDS = 10  # fruitless rounds per unit of max_no_improvement
 _FULL_SIZE = 25  # variables; fewer need fewer rounds to shorten
 _RISE, _FALL, _DEAREST = (
     1.08,

@@ -48,7 +48,7 @@ class Confinement:
     ) -> None:
         n, size = problem.num_nodes, target.num_nodes
         groups = [(v, group) for v, groups in constraints.suspended.items() for group in groups]
-        self._num_variables = n
+        self._num_variables, self._restricted = n, constraints.restricted
         self._fixed = {v: tuple(sorted(chain)) for v, chain in constraints.fixed.items()}
         self._fixed |= {n + i: (size + i,) for i in range(len(groups))}
         self.problem, self.target = problem, target
@@ -67,12 +67,14 @@ class Confinement:
         )
 
     def extend(self, chains: Sequence[Sequence[int]]) -> list[Sequence[int]]:
-        """Return a chain for every variable: the fixed one, or the given one less fixed qubits."""
+        """Return a chain for every variable: the fixed one, or what it may keep of the given."""
         taken = {qubit for chain in self._fixed.values() for qubit in chain}
-        return [
-            self._fixed.get(v) or [qubit for qubit in chains[v] if qubit not in taken]
-            for v in range(self.problem.num_nodes)
-        ]
+
+        def permitted(v: int) -> list[int]:
+            region = self._restricted.get(v)
+            return [q for q in chains[v] if q not in taken and (region is None or q in region)]
+
+        return [self._fixed.get(v) or permitted(v) for v in range(self.problem.num_nodes)]
 
     def strip(self, chains: Sequence[Sequence[int]]) -> Sequence[Sequence[int]]:
         """Return the chains of the caller's own variables."""

@@ -7,7 +7,8 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.rng import kernel_rng
 from dwave_octembed.annealing.lengths import length_costs
-from dwave_octembed.annealing.qubits.moves import build_occupancy, run_moves
+from dwave_octembed.annealing.qubits.moves import run_moves
+from dwave_octembed.annealing.qubits.occupancy import build_occupancy
 from dwave_octembed.annealing.schedule import between
 from dwave_octembed.virtual.confinement import Confinement
 from dwave_octembed.virtual.context import Context

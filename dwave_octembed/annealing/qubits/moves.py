@@ -1,181 +1,16 @@
 """Moves on single qubits. Each leads from one valid embedding to another."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from dwave_octembed._core.arrays import Floats, Ints, Records, records
-from dwave_octembed._core.graph import Adjacency, IndexGraph
+from dwave_octembed._core.arrays import Floats, Ints
+from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, tolerance
+from dwave_octembed.annealing.qubits.occupancy import FREE, Occupancy, assign, new_stamp
 from dwave_octembed.virtual.confinement import Permits, may_use
 
-FREE = -1  # the owner of an unused qubit, and the role of a coupler that serves nothing
 _GROWING = 35  # of every 100 moves add a qubit to a chain; the rest give one up
 _TRIES = 6  # qubits that are looked at as a replacement for one
-
-_QUBIT = [
-    ("first", np.uint32),  # its couplers
-    ("end", np.uint32),
-    ("owner", np.int32),
-    ("place", np.int32),  # in the list of used qubits
-    ("seen", np.int64),  # a stamp
-]
-_COUPLER = [
-    ("head", np.uint32),
-    ("reverse", np.uint32),
-    ("role", np.int32),  # the interaction that it carries, or FREE
-]
-_VARIABLE = [("length", np.int32), ("needed", np.int64)]  # the latter is a stamp
-_COUNTERS = [("num_used", np.int64), ("stamp", np.int64)]
-
-
-class Occupancy(NamedTuple):
-    """Who owns each qubit, and what follows from that."""
-
-    qubits: Records
-    couplers: Records  # each appears once from either end
-    variables: Records  # with a spare one at the end, for FREE
-    contacts: Ints  # per interaction: the couplers that carry it; a spare one for FREE
-    used: Ints  # the qubits that moves may pick
-    counters: Records
-
-
-def build_occupancy(
-    problem: IndexGraph, target: IndexGraph, owner: Ints, permits: Permits
-) -> Occupancy:
-    """Return the tables for a valid embedding, given as each qubit's owner."""
-    adjacency = target.adjacency
-    qubits = records(target.num_nodes, _QUBIT)
-    qubits.first, qubits.end, qubits.owner = adjacency.start[:-1], adjacency.start[1:], owner
-    movable = np.flatnonzero((owner != FREE) & ~permits.is_fixed[owner] & (target.degrees > 0))
-    used = np.zeros(target.num_nodes, np.int32)
-    used[: len(movable)], qubits.place[movable] = movable, np.arange(len(movable))
-
-    first, second = owner[target.edges[:, 0]], owner[target.edges[:, 1]]
-    inside = np.flatnonzero((first != FREE) & (second != FREE))
-    role = np.full(target.num_edges, FREE)
-    role[inside] = problem.edge_ids(first[inside], second[inside])
-    couplers = records(len(adjacency.neighbor), _COUPLER)
-    couplers.head, couplers.reverse = adjacency.neighbor, adjacency.reverse
-    couplers.role = role[adjacency.edge]
-    contacts = np.bincount(role[role != FREE], minlength=problem.num_edges + 1).astype(np.int32)
-
-    variables = records(problem.num_nodes + 1, _VARIABLE)
-    variables.length = np.bincount(owner[owner != FREE], minlength=problem.num_nodes + 1)
-    counters = records(1, _COUNTERS)
-    counters.num_used = len(movable)
-    return Occupancy(qubits, couplers, variables, contacts, used, counters)
-
-
-@step
-def _new_stamp(state: Occupancy) -> int:
-    state.counters[0].stamp += 1
-    return state.counters[0].stamp
-
-
-@step
-def _interaction(problem: Adjacency, variable: int, other: int) -> int:
-    """Return the edge between two variables, or FREE."""
-    low, high = problem.start[variable], problem.start[variable + 1]
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if problem.neighbor[middle] <= other else (low, middle)
-    return problem.edge[low] if low < high and problem.neighbor[low] == other else FREE
-
-
-@step
-def _assign(state: Occupancy, problem: Adjacency, index: int, variable: int) -> None:
-    """Give a qubit to a variable, or free it."""
-    qubit, counters = state.qubits[index], state.counters[0]
-    if qubit.owner == FREE:
-        qubit.place, state.used[counters.num_used] = counters.num_used, index
-        counters.num_used += 1
-    if variable == FREE:
-        counters.num_used -= 1
-        last = state.used[counters.num_used]
-        state.used[qubit.place], state.qubits[last].place = last, qubit.place
-    state.variables[qubit.owner].length -= 1
-    state.variables[variable].length += 1
-    qubit.owner = variable
-    for coupler in state.couplers[qubit.first : qubit.end]:
-        other = state.qubits[coupler.head].owner
-        role = FREE if min(variable, other) == FREE else _interaction(problem, variable, other)
-        state.contacts[coupler.role] -= 1
-        state.contacts[role] += 1
-        coupler.role = state.couplers[coupler.reverse].role = role
-
-
-@step
-def _find_duties(state: Occupancy, index: int, duties: Ints) -> tuple[int, int]:
-    """List what only this qubit does for its chain, as the neighbouring qubits concerned.
-
-    Returns:
-        How many interactions it alone carries, and how many qubits of its own chain it touches.
-        The former are at the front of ``duties``, and the latter at the back.
-    """
-    qubit, contacts = state.qubits[index], state.contacts
-    couplers = state.couplers[qubit.first : qubit.end]
-    num_duties = num_links = 0
-    for coupler in couplers:  # written without branches, which would mostly be mispredicted
-        left = contacts[coupler.role] - 1
-        contacts[coupler.role] = left
-        duties[num_duties] = duties[len(duties) - 1 - num_links] = coupler.head
-        num_duties += (left == 0) & (coupler.role != FREE)
-        num_links += state.qubits[coupler.head].owner == qubit.owner
-    for coupler in couplers:
-        contacts[coupler.role] += 1
-    return num_duties, num_links
-
-
-@step
-def _is_bypassed(state: Occupancy, index: int, link: int, stack: Ints) -> bool:
-    """Return whether the qubit's chain stays connected without it; ``link`` is one next to it."""
-    qubits, stamp, variable = state.qubits, _new_stamp(state), state.qubits[index].owner
-    qubits[index].seen = qubits[link].seen = stamp
-    stack[0], depth, reached = link, 1, 2
-    while depth:
-        depth -= 1
-        qubit = qubits[stack[depth]]
-        for coupler in state.couplers[qubit.first : qubit.end]:
-            if qubits[coupler.head].owner == variable and qubits[coupler.head].seen != stamp:
-                qubits[coupler.head].seen, stack[depth] = stamp, coupler.head
-                depth, reached = depth + 1, reached + 1
-    return reached == state.variables[variable].length
-
-
-@step
-def _can_replace(
-    state: Occupancy, index: int, stand_in: int, duties: Ints, num_duties: int, num_links: int
-) -> bool:
-    """Return whether another qubit touches every chain, and every link, that this one must."""
-    qubits, stamp, variable = state.qubits, _new_stamp(state), state.qubits[index].owner
-    for duty in duties[:num_duties]:
-        state.variables[qubits[duty].owner].needed = stamp
-    if num_links == 1:  # the tip of a chain may hang on any part of it
-        state.variables[variable].needed = stamp
-    else:
-        for link in duties[len(duties) - num_links :]:
-            qubits[link].seen = stamp
-    met = 0
-    for coupler in state.couplers[qubits[stand_in].first : qubits[stand_in].end]:
-        neighbor = qubits[coupler.head]
-        owner = state.variables[FREE if coupler.head == index else neighbor.owner]
-        met += (owner.needed == stamp) + (neighbor.seen == stamp)
-        owner.needed = 0
-    return met == num_duties + num_links
-
-
-@step
-def _random_neighbor(state: Occupancy, index: int, rng: Ints) -> int:
-    qubit = state.qubits[index]
-    return state.couplers[qubit.first + below(rng, qubit.end - np.int64(qubit.first))].head
-
-
-@step
-def _change(state: Occupancy, length_cost: Floats, variable: int, by: int) -> float:
-    length = state.variables[variable].length
-    return 0.0 if variable == FREE else length_cost[length + by] - length_cost[length]
 
 
 @kernel
@@ -220,7 +55,7 @@ def run_moves(
                 if stand_in == FREE:
                     continue
         for i in range(1 + (stand_in != FREE)):
-            _assign(state, problem, stand_in if i else index, variable if i else heir)
+            assign(state, problem, stand_in if i else index, variable if i else heir)
 
 
 @step
@@ -245,3 +80,75 @@ def _find_stand_in(
         ):
             return stand_in
     return FREE
+
+
+@step
+def _find_duties(state: Occupancy, index: int, duties: Ints) -> tuple[int, int]:
+    """List what only this qubit does for its chain, as the neighbouring qubits concerned.
+
+    Returns:
+        How many interactions it alone carries, and how many qubits of its own chain it touches.
+        The former are at the front of ``duties``, and the latter at the back.
+    """
+    qubit, contacts = state.qubits[index], state.contacts
+    couplers = state.couplers[qubit.first : qubit.end]
+    num_duties = num_links = 0
+    for coupler in couplers:  # written without branches, which would mostly be mispredicted
+        left = contacts[coupler.role] - 1
+        contacts[coupler.role] = left
+        duties[num_duties] = duties[len(duties) - 1 - num_links] = coupler.head
+        num_duties += (left == 0) & (coupler.role != FREE)
+        num_links += state.qubits[coupler.head].owner == qubit.owner
+    for coupler in couplers:
+        contacts[coupler.role] += 1
+    return num_duties, num_links
+
+
+@step
+def _is_bypassed(state: Occupancy, index: int, link: int, stack: Ints) -> bool:
+    """Return whether the qubit's chain stays connected without it; ``link`` is one next to it."""
+    qubits, stamp, variable = state.qubits, new_stamp(state), state.qubits[index].owner
+    qubits[index].seen = qubits[link].seen = stamp
+    stack[0], depth, reached = link, 1, 2
+    while depth:
+        depth -= 1
+        qubit = qubits[stack[depth]]
+        for coupler in state.couplers[qubit.first : qubit.end]:
+            if qubits[coupler.head].owner == variable and qubits[coupler.head].seen != stamp:
+                qubits[coupler.head].seen, stack[depth] = stamp, coupler.head
+                depth, reached = depth + 1, reached + 1
+    return reached == state.variables[variable].length
+
+
+@step
+def _can_replace(
+    state: Occupancy, index: int, stand_in: int, duties: Ints, num_duties: int, num_links: int
+) -> bool:
+    """Return whether another qubit touches every chain, and every link, that this one must."""
+    qubits, stamp, variable = state.qubits, new_stamp(state), state.qubits[index].owner
+    for duty in duties[:num_duties]:
+        state.variables[qubits[duty].owner].needed = stamp
+    if num_links == 1:  # the tip of a chain may hang on any part of it
+        state.variables[variable].needed = stamp
+    else:
+        for link in duties[len(duties) - num_links :]:
+            qubits[link].seen = stamp
+    met = 0
+    for coupler in state.couplers[qubits[stand_in].first : qubits[stand_in].end]:
+        neighbor = qubits[coupler.head]
+        owner = state.variables[FREE if coupler.head == index else neighbor.owner]
+        met += (owner.needed == stamp) + (neighbor.seen == stamp)
+        owner.needed = 0
+    return met == num_duties + num_links
+
+
+@step
+def _random_neighbor(state: Occupancy, index: int, rng: Ints) -> int:
+    qubit = state.qubits[index]
+    return state.couplers[qubit.first + below(rng, qubit.end - np.int64(qubit.first))].head
+
+
+@step
+def _change(state: Occupancy, length_cost: Floats, variable: int, by: int) -> float:
+    length = state.variables[variable].length
+    return 0.0 if variable == FREE else length_cost[length + by] - length_cost[length]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dwave_octembed._core.arrays import gather
 from dwave_octembed.annealing.qubits.annealer import QubitAnnealer
-from dwave_octembed.annealing.qubits.moves import FREE
+from dwave_octembed.annealing.qubits.occupancy import FREE
 from dwave_octembed.annealing.schedule import anneal
 from dwave_octembed.virtual.chains import ChainEmbedding
 from dwave_octembed.virtual.confinement import Confinement

@@ -80,7 +80,7 @@ class WireAnnealer:
             movable, np.zeros(n + 1, np.int32), absent_spans(n), np.array([np.inf, 0])
         )
         self._run(Climate(0.0, int(_PENALTIES[1] * QUBIT), True, *self._goal), 1)
-        self._progress = 0.0
+        self._progress, self._too_many = 0.0, max(20, min(2 * n, problem.num_edges / 5))
 
     @property
     def best(self) -> Records:
@@ -100,7 +100,7 @@ class WireAnnealer:
     @property
     def is_done(self) -> bool:
         """Whether nothing can move, or half the run has left far too many conflicts to clear."""
-        hopeless = self.best_score / CONFLICT > max(20, 2 * len(self._tally.movable))
+        hopeless = self.best_score / CONFLICT > self._too_many
         return not len(self._tally.movable) or (self._progress > 0.5 and hopeless)
 
     def advance(self, progress: float) -> None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.annealing.schedule import anneal
 from dwave_octembed.annealing.wires.annealer import WireAnnealer, plan_steps
-from dwave_octembed.annealing.wires.embedding import SegmentEmbedding, require_wires
+from dwave_octembed.annealing.wires.embedding import SegmentEmbedding, Segments, require_wires
 from dwave_octembed.annealing.wires.spans import spans_of
+from dwave_octembed.hardware.wires import WireGrid
 from dwave_octembed.virtual.biclique import Biclique
 from dwave_octembed.virtual.context import Context
 from dwave_octembed.virtual.embedding import VirtualEmbedding
@@ -42,21 +43,21 @@ class AnnealReduce:
 
     def __call__(self, embedding: VirtualEmbedding, context: Context) -> VirtualEmbedding:
         problem, chip = embedding.problem, embedding.hardware.chip
-        if isinstance(embedding, SegmentEmbedding):
-            start = embedding._spans
-        elif isinstance(embedding.hardware, Biclique):
-            start = spans_of(embedding.chi.chains, require_wires(chip))
-        else:
+        if not isinstance(embedding.hardware, Biclique | Segments):
             template = type(embedding.hardware).__name__
             raise TypeError(f"AnnealReduce accepts a Biclique or its own template, not {template}")
         if context.deadline.expired:
             return embedding
 
-        num_steps, rounds_per_step = plan_steps(problem, context.effort * _num_rounds(problem))
+        wires = require_wires(chip)
+        if isinstance(embedding, SegmentEmbedding):
+            start = embedding._spans
+        else:
+            start = spans_of(embedding.chi.chains, wires)
+        num_rounds = context.effort * _num_rounds(problem, wires)
+        num_steps, rounds_per_step = plan_steps(problem, num_rounds)
         annealers = [
-            WireAnnealer(
-                problem, require_wires(chip), start, self.temperature, rounds_per_step, context
-            )
+            WireAnnealer(problem, wires, start, self.temperature, rounds_per_step, context)
             for _ in range(context.threads)
         ]
         anneal(annealers, num_steps, context.deadline)
@@ -65,11 +66,13 @@ class AnnealReduce:
         return min(annealed, embedding, key=lambda found: rank(found.chi, context))
 
 
-def _num_rounds(problem: IndexGraph) -> float:
+def _num_rounds(problem: IndexGraph, wires: WireGrid) -> float:
     """Return the default length of a run.
 
-    Small problems settle soon. Large and dense ones get fewer rounds, so that the time grows more
-    slowly than the problem.
+    Large and dense problems get fewer rounds, so that the time grows more slowly than they do.
+    Small ones can afford more, and use them best where qubits are short and chains are long.
     """
     n, mean_degree = problem.num_nodes, 2 * problem.num_edges / problem.num_nodes
-    return min(4 * problem.num_edges + 1, 520) * (30 / (mean_degree + 10) * min(1, 250 / n)) ** 0.7
+    affordable = 520 * max(1, 60 / n) ** 1.5 * min(1, 250 / n) ** 0.7
+    useful = 1 + problem.num_edges * max(4, 400 / wires.lattice.period**2)
+    return min(affordable, useful) * (30 / (mean_degree + 10)) ** 0.7
