@@ -27,7 +27,6 @@ def length_costs(size: int, mean: float, record: int, progress: float, context: 
     if record - 1 >= mean:
         costs += pressure * progress * np.maximum(length - (record - 1), 0)
     if context.max_chain_length is not None:
-        costs += (
-            _OVER_THE_LIMIT * progress * np.maximum(length - min(context.max_chain_length, size), 0)
-        )
+        limit = min(context.max_chain_length, size)
+        costs += _OVER_THE_LIMIT * progress * np.maximum(length - limit, 0)
     return costs

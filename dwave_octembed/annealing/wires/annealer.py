@@ -11,6 +11,7 @@ from dwave_octembed.annealing.lengths import length_costs
 from dwave_octembed.annealing.schedule import between
 from dwave_octembed.annealing.wires.rounds import (
     CONFLICT,
+    EXCESS,
     MOVES_PER_VARIABLE,
     Climate,
     Tally,
@@ -107,7 +108,8 @@ class WireAnnealer:
         """Run one step's rounds."""
         self._progress, layout = progress, self._layout
         lengths = lengths_of(self.best).reshape(-1, 2).sum(axis=1)[self._tally.movable]
-        record = lengths.max() if self.best_score < CONFLICT / 64 else len(layout.length_cost)
+        is_acceptable = self.best_score < EXCESS  # before that, there is no record to beat
+        record = lengths.max() if is_acceptable else len(layout.length_cost)
         costs = length_costs(
             len(layout.length_cost), lengths.mean(), record, progress, self._context
         )

@@ -73,6 +73,6 @@ def _num_rounds(problem: IndexGraph, wires: WireGrid) -> float:
     Small ones can afford more, and use them best where qubits are short and chains are long.
     """
     n, mean_degree = problem.num_nodes, 2 * problem.num_edges / problem.num_nodes
-    affordable = 520 * max(1, 60 / n) ** 1.5 * min(1, 250 / n) ** 0.7
+    affordable = 600 * max(1, 55 / n) ** 1.5 * min(1, 250 / n) ** 0.7
     useful = 1 + problem.num_edges * max(4, 400 / wires.lattice.period**2)
     return min(affordable, useful) * (30 / (mean_degree + 10)) ** 0.7

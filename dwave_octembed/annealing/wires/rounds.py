@@ -14,6 +14,7 @@ from dwave_octembed.annealing.wires.tether import tether
 
 MOVES_PER_VARIABLE = 4  # in one round
 CONFLICT = 1e9  # in a score, one conflict outweighs any number of qubits
+EXCESS = CONFLICT / 32  # and so does one qubit past max_chain_length
 _PENALTY_STEP = QUBIT  # per round in which an arc is dropped
 _PENALTY_MEMORY = 0.99  # the share of that rise which outlasts a round
 _RECENCY = 0.3  # the weight of the last round in the running mean
@@ -121,7 +122,7 @@ def _review(layout: Layout, grid: Grid, tally: Tally, climate: Climate, is_aging
 
     cost = qubits + num_dropped * floor / QUBIT / 2
     tally.scores[1] += (cost - tally.scores[1]) * _RECENCY
-    score = CONFLICT * (num_dropped + excess / 16) / 2  # each interaction was counted twice
+    score = CONFLICT * num_dropped / 2 + EXCESS * excess  # each interaction was counted twice
     score += qubits + climate.longest_chain_price * longest
     if score < tally.scores[0]:
         tally.scores[0] = score
