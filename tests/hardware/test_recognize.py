@@ -94,3 +94,19 @@ def test_one_target_is_studied_once_until_it_changes():
 def test_real_chips_are_recognised(data, name, lattice):
     wires = read_chip(real_chip(data, name)).wires
     assert (wires.lattice, wires.exact) == (lattice, True)
+
+
+def test_a_graph_that_is_changed_in_place_is_read_again():
+    graph = dwave.graphs.chimera_graph(2)
+    chip = read_chip(graph)
+    assert read_chip(graph) is chip
+    graph.remove_edge(0, 4)
+    graph.add_edge(0, 1)
+    changed = read_chip(graph)
+    couplers = {frozenset(changed.labels[q] for q in edge) for edge in changed.graph.edges}
+    assert couplers == set(map(frozenset, graph.edges))
+
+
+def test_each_caller_gets_its_own_kind_of_label():
+    assert [type(q) for q in read_chip([(1, 2)]).labels] == [int, int]
+    assert [type(q) for q in read_chip([(np.int64(1), 2.0)]).labels] == [np.int64, float]
