@@ -7,7 +7,7 @@ from dwave_octembed.virtual.context import Context
 
 # Per objective: the weight of a chain's squared length, and of each qubit by which it keeps the
 # longest chain from shrinking.
-_WEIGHTS = {"qubits": (0.0, 0.0), "balanced": (0.07, 0.45), "longest_chain": (0.3, 4.0)}
+_WEIGHTS = {"qubits": (0.0, 0.0), "balanced": (0.04, 0.3), "longest_chain": (0.3, 4.0)}
 _OVER_THE_LIMIT = 6.0
 
 

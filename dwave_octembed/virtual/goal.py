@@ -7,7 +7,7 @@ from dwave_octembed.virtual.chains import ChainEmbedding
 from dwave_octembed.virtual.context import Context
 
 # Per objective: what one more qubit in the longest chain costs, in qubits per variable.
-_LONGEST_CHAIN_PRICE = {"qubits": 1e-9, "balanced": 0.07, "longest_chain": 1e3}
+_LONGEST_CHAIN_PRICE = {"qubits": 1e-9, "balanced": 0.04, "longest_chain": 1e3}
 
 
 def longest_chain_price(context: Context, num_variables: int) -> float:

@@ -75,4 +75,4 @@ def _num_rounds(problem: IndexGraph, wires: WireGrid) -> float:
     n, mean_degree = problem.num_nodes, 2 * problem.num_edges / problem.num_nodes
     affordable = 600 * max(1, 55 / n) ** 1.5 * min(1, 250 / n) ** 0.7
     useful = 1 + problem.num_edges * max(4, 400 / wires.lattice.period**2)
-    return min(affordable, useful) * (30 / (mean_degree + 10)) ** 0.7
+    return min(affordable, useful) * (30 / (max(mean_degree, 7) + 10)) ** 0.7
