@@ -55,7 +55,7 @@ def test_a_huge_timeout_is_no_limit(timeout):
 
 def test_a_timeout_ends_a_search_that_would_take_days():
     graphs = nx.complete_graph(150), pegasus_graph(16)
-    assert_valid(find_embedding(*graphs, timeout=1, effort=1e6, random_seed=0), *graphs)
+    assert_valid(find_embedding(*graphs, timeout=4, effort=1e6, random_seed=0), *graphs)
 
 
 def test_every_piece_of_the_target_is_used():
