@@ -31,6 +31,12 @@ class Annealer(Protocol):
 AnyAnnealer = TypeVar("AnyAnnealer", bound=Annealer)
 
 
+def require_temperature(temperature: float) -> None:
+    """Raise a ValueError unless a geometric schedule can begin at this temperature."""
+    if not 0 < temperature < math.inf:
+        raise ValueError(f"temperature must be positive and finite, not {temperature}")
+
+
 def between(first: float, last: float, progress: float) -> float:
     """Return the value at some point of a geometric schedule."""
     return first * (last / first) ** progress

@@ -8,7 +8,7 @@ import numpy as np
 from dwave_octembed._core.arrays import gather
 from dwave_octembed.annealing.qubits.annealer import QubitAnnealer
 from dwave_octembed.annealing.qubits.occupancy import FREE
-from dwave_octembed.annealing.schedule import anneal
+from dwave_octembed.annealing.schedule import anneal, require_temperature
 from dwave_octembed.virtual.chains import ChainEmbedding
 from dwave_octembed.virtual.confinement import Confinement
 from dwave_octembed.virtual.context import Context, Tuning
@@ -42,8 +42,7 @@ class Polish:
     temperature: float = 0.55
 
     def __post_init__(self) -> None:
-        if not 0 < self.temperature < math.inf:
-            raise ValueError(f"temperature must be positive and finite, not {self.temperature}")
+        require_temperature(self.temperature)
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
         patience = context._tuning.chainlength_patience / Tuning.chainlength_patience

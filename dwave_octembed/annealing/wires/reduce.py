@@ -1,10 +1,9 @@
 """Anneal-Reduce."""
 
-import math
 from dataclasses import dataclass
 
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.annealing.schedule import anneal
+from dwave_octembed.annealing.schedule import anneal, require_temperature
 from dwave_octembed.annealing.wires.annealer import WireAnnealer, plan_steps
 from dwave_octembed.annealing.wires.embedding import SegmentEmbedding, Segments, require_wires
 from dwave_octembed.annealing.wires.spans import spans_of
@@ -38,8 +37,7 @@ class AnnealReduce:
     temperature: float = 2.0
 
     def __post_init__(self) -> None:
-        if not 0 < self.temperature < math.inf:
-            raise ValueError(f"temperature must be positive and finite, not {self.temperature}")
+        require_temperature(self.temperature)
 
     def __call__(self, embedding: VirtualEmbedding, context: Context) -> VirtualEmbedding:
         problem, chip = embedding.problem, embedding.hardware.chip
