@@ -22,9 +22,9 @@ from benchmarks.problems import colouring, disk_graph, with_hub
 from benchmarks.tables import print_heading, print_row
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.settings import Settings
-from dwave_octembed.strategy.default import Strategy, default_strategy
-from dwave_octembed.strategy.route import Role, Step
-from dwave_octembed.strategy.steps import HOT_POLISH, MELT, REHEAT
+from dwave_octembed.search.default import Strategy, default_strategy
+from dwave_octembed.search.route import Role, Step
+from dwave_octembed.search.steps import HOT_POLISH, MELT, REHEAT
 
 TIMEOUT = 5  # seconds
 

@@ -40,16 +40,16 @@ from .paper.virtual_embedding import VirtualEmbedding as VirtualEmbedding
 from .paper.virtual_hardware import VirtualHardware as VirtualHardware
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
 from .samplers.lazy import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
-from .samplers.simulated_chip import SimulatedChipSampler as SimulatedChipSampler
+from .search.default import DefaultEmbed as DefaultEmbed
+from .search.protocols import ChainPass as ChainPass
+from .search.protocols import Embedder as Embedder
+from .search.protocols import Reduction as Reduction
+from .simulator.sampler import SimulatedChipSampler as SimulatedChipSampler
 from .solvers.qubits.polish import Polish as Polish
 from .solvers.router.repair import Repair as Repair
 from .solvers.wires.subroutines import AnnealReduce as AnnealReduce
 from .solvers.wires.subroutines import CrowdedEmbed as CrowdedEmbed
 from .solvers.wires.subroutines import GeometricEmbed as GeometricEmbed
-from .strategy.default import DefaultEmbed as DefaultEmbed
-from .strategy.protocols import ChainPass as ChainPass
-from .strategy.protocols import Embedder as Embedder
-from .strategy.protocols import Reduction as Reduction
 from .transversal.labeled import greedy_oct as greedy_oct
 from .transversal.labeled import minimum_oct as minimum_oct
 

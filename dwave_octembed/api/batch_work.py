@@ -15,8 +15,8 @@ from dwave_octembed.api.driver import drive
 from dwave_octembed.api.result import EmbeddingResult
 from dwave_octembed.api.settings import Settings
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.strategy.default import default_strategy
-from dwave_octembed.strategy.search import Search
+from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import Search
 
 
 class SharedWork:

@@ -10,10 +10,10 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.settings import read_settings
 from dwave_octembed.model.minors import find_defects
+from dwave_octembed.search.copies import find_copies
+from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import Search
 from dwave_octembed.solvers.packing.placements import Copy
-from dwave_octembed.strategy.copies import find_copies
-from dwave_octembed.strategy.default import default_strategy
-from dwave_octembed.strategy.search import Search
 
 
 def embed_copies(

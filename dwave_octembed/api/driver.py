@@ -22,11 +22,11 @@ from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.model.ranking import count_conflicts, is_acceptable, rank
+from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import Search
+from dwave_octembed.search.patience import Patience
+from dwave_octembed.search.starts import no_chains
 from dwave_octembed.solvers.router.repair import Repair, overlapping_chains
-from dwave_octembed.strategy.default import default_strategy
-from dwave_octembed.strategy.patience import Patience
-from dwave_octembed.strategy.search import Search
-from dwave_octembed.strategy.starts import no_chains
 
 PARTIAL_ADVICE = ". embed_partial keeps what fits"
 

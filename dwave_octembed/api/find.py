@@ -8,7 +8,7 @@ from dwave_octembed.api.result import EmbeddingResult
 from dwave_octembed.api.settings import Settings, read_settings
 from dwave_octembed.api.signatures import ChainArgument, SearchKeywords, shows_search_keywords
 from dwave_octembed.model.objective import ObjectiveArgument
-from dwave_octembed.strategy.default import default_strategy
+from dwave_octembed.search.default import default_strategy
 
 
 def find_embedding(

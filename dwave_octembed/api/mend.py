@@ -12,7 +12,7 @@ from dwave_octembed.api.settings import read_settings
 from dwave_octembed.api.signatures import SearchKeywords, shows_search_keywords
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.strategy.mending.mender import Mender
+from dwave_octembed.search.mending.mender import Mender
 
 
 @shows_search_keywords

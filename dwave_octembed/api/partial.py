@@ -18,13 +18,13 @@ from dwave_octembed.model.bounds import refutation
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
+from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import Search
+from dwave_octembed.search.partial.interactions import DropInteractions
+from dwave_octembed.search.partial.search import PartialSearch
+from dwave_octembed.search.partial.variables import DropVariables
+from dwave_octembed.search.time_share import with_time_share
 from dwave_octembed.solvers.partial.part import carried
-from dwave_octembed.strategy.default import default_strategy
-from dwave_octembed.strategy.partial.interactions import DropInteractions
-from dwave_octembed.strategy.partial.search import PartialSearch
-from dwave_octembed.strategy.partial.variables import DropVariables
-from dwave_octembed.strategy.search import Search
-from dwave_octembed.strategy.time_share import with_time_share
 
 _SEARCHES: dict[str, type[PartialSearch]] = {
     "interactions": DropInteractions,

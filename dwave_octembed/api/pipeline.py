@@ -18,13 +18,13 @@ from dwave_octembed.paper.exchange import ExchangeReduce
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
 from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.search.default import DefaultEmbed
+from dwave_octembed.search.engine import Search, stage_name
+from dwave_octembed.search.protocols import ChainPass, Embedder, Reduction
 from dwave_octembed.solvers.qubits.even import Even
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.wires.subroutines import AnnealReduce
-from dwave_octembed.strategy.default import DefaultEmbed
-from dwave_octembed.strategy.protocols import ChainPass, Embedder, Reduction
-from dwave_octembed.strategy.search import Search, stage_name
 
 
 class Pipeline:

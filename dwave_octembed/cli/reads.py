@@ -11,11 +11,11 @@ import numpy as np
 from dwave.embedding.chain_strength import uniform_torque_compensation
 from dwave.samplers import SteepestDescentSolver
 
+from dwave_octembed._core.checks import NUM_SEEDS
 from dwave_octembed.cli.methods import Chains
 from dwave_octembed.cli.progress import listening
-from dwave_octembed.samplers.checks import NUM_SEEDS
 from dwave_octembed.samplers.composite import OCTEmbeddingComposite
-from dwave_octembed.samplers.simulated_chip import SimulatedChipSampler
+from dwave_octembed.simulator.sampler import SimulatedChipSampler
 
 _UPDATES_PER_BATCH = 25_000_000  # qubits times sweeps; about a second
 _MOST_SPINS_PER_BATCH = 1_000_000

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import dimod
 
+from dwave_octembed._core.checks import check_count
 from dwave_octembed.api.find import find_embedding
 from dwave_octembed.samplers.cache import SearchCache, settings_key
-from dwave_octembed.samplers.checks import check_count
 from dwave_octembed.samplers.folder import CacheFiles
 from dwave_octembed.samplers.outline import Outline, weights_key
 from dwave_octembed.samplers.placement import FindEmbedding, Placement, place

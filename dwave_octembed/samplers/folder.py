@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
+from dwave_octembed._core.caller import warn_caller
 from dwave_octembed.api.damage import check_embedding
 from dwave_octembed.api.mend import mend_embedding
 from dwave_octembed.formats.embeddings import load_embedding, save_embedding
-from dwave_octembed.samplers.caller import warn_caller
 from dwave_octembed.samplers.outline import Outline
 from dwave_octembed.samplers.placement import (
     Coupler,

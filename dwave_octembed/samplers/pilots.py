@@ -11,9 +11,9 @@ import numpy as np
 from dwave.embedding.chain_breaks import discard
 from dwave.system.composites.embedding import EmbeddingComposite
 
+from dwave_octembed._core.checks import NUM_SEEDS
 from dwave_octembed.samplers.cache import SearchCache, settings_key
 from dwave_octembed.samplers.call import EmbeddedCall
-from dwave_octembed.samplers.checks import NUM_SEEDS
 from dwave_octembed.samplers.placement import Placement
 from dwave_octembed.samplers.tuning import Trial, Tuning, tune
 

@@ -1,0 +1,105 @@
+"""Copies of a problem on one chip, and the route for a problem that consists of copies."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.hardware.chip import Chip
+from dwave_octembed.model.bounds import refutation
+from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.context import Context
+from dwave_octembed.model.problem import Problem
+from dwave_octembed.search.engine import Search, SearchStrategy
+from dwave_octembed.search.traits import Traits
+from dwave_octembed.solvers.packing.components import Kind, count_components, like_components
+from dwave_octembed.solvers.packing.packer import Packer
+from dwave_octembed.solvers.packing.placements import Copy
+from dwave_octembed.solvers.packing.regions import free_qubits, on_whole_chip, part_of
+
+_MANY = 4  # like components, from which they are packed as copies
+
+
+def _embed_once(
+    strategy: SearchStrategy, problem: Problem, chip: Chip, context: Context
+) -> ChainEmbedding | None:
+    """Return what the strategy finds, if that is valid."""
+    if refutation(problem, chip):
+        return None
+    strategy(search := Search(problem, chip, context))
+    return search.best if search.succeeded else None
+
+
+def find_copies(
+    strategy: SearchStrategy, first: ChainEmbedding, wanted: int | None, context: Context
+) -> list[Copy]:
+    """Return disjoint copies of a problem, given one embedding of it."""
+    problem, chip = first.problem, first.chip
+    pack = Packer(embed_once := partial(_embed_once, strategy))
+    if wanted != 1 and context.max_chain_length is None and first.max_chain_length > 1:
+        shortest = embed_once(problem, chip, replace(context, objective="longest_chain"))
+        first = min(first, shortest or first, key=lambda found: found.max_chain_length)
+    kind, *others = like_components(problem)
+    if others or len(kind.members) == 1:
+        return pack(first, wanted, context)
+
+    # Like components need not lie together, so they are packed singly and then dealt out.
+    parts = [[first.chains[v] for v in variables] for variables in kind.members]
+    longest = context.max_chain_length or first.max_chain_length + 1
+    part = ChainEmbedding(_as_problem(kind.graph), chip, parts[0])
+    count, order = len(parts), np.argsort(np.concatenate(kind.members)).tolist()
+    packed = pack(part, wanted and wanted * count, replace(context, max_chain_length=longest))
+    groups = (packed[i : i + count] for i in range(0, len(packed) - count + 1, count))
+    dealt = ([chain for copy in group for chain in copy] for group in groups)
+    return [[chains[i] for i in order] for chains in dealt] or [first.chains]
+
+
+def has_many_like_components(traits: Traits) -> bool:
+    """Return whether most of the interactions lie in components that each have many like them."""
+    if traits.is_constrained or count_components(traits.problem) < _MANY:
+        return False
+    frequent, _ = _frequent_kinds(traits.problem)
+    packed = sum(kind.graph.num_edges * len(kind.members) for kind in frequent)
+    return 2 * packed > traits.problem.num_edges
+
+
+def packed_components(search: Search) -> ChainEmbedding | None:
+    """Embed the odd components, and then pack each kind of like ones into what is left."""
+    with search.stage(packed_components) as record:
+        record(chains := _pack_kinds(search.strategy, search.problem, search.chip, search.context))
+    return chains
+
+
+def _pack_kinds(
+    strategy: SearchStrategy, problem: Problem, chip: Chip, context: Context
+) -> ChainEmbedding | None:
+    pack = Packer(embed_once := partial(_embed_once, strategy))
+    context = replace(context, _initial_chains={})
+    frequent, odd = _frequent_kinds(problem)
+    chains: list[list[int]] = [[] for _ in range(problem.num_nodes)]
+    for graph, members in [Kind(problem.subgraph(odd), [odd])] * bool(len(odd)) + frequent:
+        free = np.flatnonzero(free_qubits(chip, [chains]))
+        left = part_of(chip, free) if any(chains) else chip
+        first = embed_once(_as_problem(graph), left, context) if len(free) else None
+        copies = pack(first, len(members), context) if first else []
+        if len(copies) < len(members):
+            return None
+        for variables, copy in zip(members, copies, strict=True):
+            for v, chain in zip(variables.tolist(), on_whole_chip(copy, free), strict=True):
+                chains[v] = list(chain)
+    return ChainEmbedding(problem, chip, chains)
+
+
+def _frequent_kinds(problem: Problem) -> tuple[list[Kind], Ints]:
+    """Return the kinds with many components, and the variables of all others."""
+    frequent = [kind for kind in like_components(problem) if len(kind.members) >= _MANY]
+    is_odd = np.ones(problem.num_nodes, bool)
+    for kind in frequent:
+        is_odd[np.concatenate(kind.members)] = False
+    return frequent, np.flatnonzero(is_odd)
+
+
+def _as_problem(graph: IndexGraph) -> Problem:
+    return Problem._from_indices(graph, range(graph.num_nodes))

@@ -1,0 +1,84 @@
+"""The steps that routes are made of: each a pass, with its settings and its share of the effort."""
+
+from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.search.hubs import route_hubs
+from dwave_octembed.search.route import Needs, Step
+from dwave_octembed.solvers.qubits.polish import Polish
+from dwave_octembed.solvers.router.repair import Repair
+from dwave_octembed.solvers.subgraph.stretch import StretchSublattice
+from dwave_octembed.solvers.swaps.anneal import FINDING, SHORTENING, SwapAnneal
+from dwave_octembed.solvers.wires.anneal import WireAnneal
+from dwave_octembed.solvers.wires.annealer import WireSchedule
+
+_BENDABLE_LENGTH = 2.5  # the mean chain length up to which a full polish pays
+_STRAIGHT_LENGTH = 4  # and from which it only trims the ends
+_TRIM = 0.03  # the effort for that
+_BUSY = 2  # the interactions per qubit from which trimming saves about one qubit in a thousand
+_AFTER_WIRES = 0.75  # the effort of a polish that follows the wire annealer
+_FEW_CONFLICTS = 0.05  # per variable
+BRIEF = 0.1  # the effort for chains that are nearly right
+
+
+def _polish_share(chains: ChainEmbedding) -> float:
+    """Return the share of a full polish that pays: long straight chains leave it little to find."""
+    return (
+        _AFTER_WIRES * min(1, _BENDABLE_LENGTH * chains.problem.num_nodes / chains.num_qubits) ** 3
+    )
+
+
+def _dense_polish_share(chains: ChainEmbedding) -> float:
+    """Return no effort for long chains whose qubits are all busy, which spares a compilation."""
+    problem, num_qubits = chains.problem, chains.num_qubits
+    if num_qubits > _STRAIGHT_LENGTH * problem.num_nodes and problem.num_edges > _BUSY * num_qubits:
+        return 0
+    return max(_polish_share(chains), _TRIM)
+
+
+def _if_nearly_valid(chains: ChainEmbedding) -> float:
+    """Return an effort for the last few conflicts, which the router would clear by detours."""
+    return 1 if chains.num_conflicts <= _FEW_CONFLICTS * chains.problem.num_nodes + 2 else 0
+
+
+ANNEAL_HOT = Step(
+    WireAnneal(WireSchedule(temperature=2.3, final_temperature=0.15, penalty=(8, 30)))
+)
+ANNEAL_COOL = Step(WireAnneal(WireSchedule(temperature=1.0)))
+ANNEAL_GENTLY = Step(WireAnneal(WireSchedule(temperature=0.3)), effort=BRIEF)
+REHEAT = Step(
+    WireAnneal(WireSchedule(temperature=0.8, history_step=5, pull=0.5)),
+    Needs.CONFLICTS,
+    _if_nearly_valid,
+)
+MELT = Step(  # a sparse problem jams in the middle of the chip, and heat spreads it out
+    WireAnneal(WireSchedule(temperature=12, penalty=(150, 250), history_step=2, pull=5)),
+    Needs.CONFLICTS,
+    _if_nearly_valid,
+)
+
+
+def _swap_if_short(chains: ChainEmbedding) -> float:
+    """Return no effort unless most chains are single qubits, which are the ones that swap."""
+    return float(2 * sum(len(chain) == 1 for chain in chains.chains) > len(chains.chains))
+
+
+REPAIR = Step(Repair(), Needs.CONFLICTS)
+POLISH = Step(Polish(temperature=0.75), Needs.VALID, _polish_share)
+DENSE_POLISH = Step(Polish(temperature=0.4), Needs.VALID, _dense_polish_share)
+HOT_POLISH = Step(Polish(temperature=1.2), Needs.VALID, 1.5)
+BRIEF_POLISH = Step(Polish(), Needs.VALID, BRIEF)
+GENTLE_POLISH = Step(Polish(temperature=0.15), Needs.VALID, BRIEF)
+STRETCH = Step(StretchSublattice(spacing=2), Needs.CONFLICTS)
+STRETCH_FULLY = Step(StretchSublattice(spacing=1), Needs.CONFLICTS)
+SWAP = Step(SwapAnneal(FINDING), Needs.CONFLICTS)
+FIND_BY_SWAPS = Step(SwapAnneal(FINDING))
+SETTLE_BY_SWAPS = Step(SwapAnneal(SHORTENING))
+SHORTEN_BY_SWAPS = Step(SwapAnneal(SHORTENING), Needs.VALID, _swap_if_short)
+ROUTE_HUBS = Step(route_hubs, Needs.CONFLICTS)
+HALF_POLISH = Step(Polish(), Needs.VALID, 0.5)  # the router has done half the work
+ROUTE_AFRESH = Step(Repair()), SWAP, HALF_POLISH
+ANNEAL_TRIANGLE = (
+    Step(WireAnneal(WireSchedule(temperature=1.6, history_step=3, pull=0.5))),
+    REHEAT,
+    REPAIR,
+    DENSE_POLISH,
+)

@@ -1,0 +1,87 @@
+"""Which routes run for which problem."""
+
+import networkx as nx
+import pytest
+from dwave.graphs import chimera_graph, pegasus_graph
+
+from benchmarks.graphs import kings_graph
+from benchmarks.paper.generators import noisy_bipartite
+from benchmarks.problems import band, colouring, disk_graph, with_hub
+from dwave_octembed import Chip, Context, Deadline, Problem, embed
+from dwave_octembed.search.default import Strategy, default_strategy
+from dwave_octembed.search.engine import Search
+from dwave_octembed.search.route import Role, Route, placed_by
+from dwave_octembed.search.traits import Traits
+from tests.graphs import assert_valid, longest, with_faults
+
+PEGASUS = pegasus_graph(8)
+
+
+@pytest.mark.parametrize(
+    ("problem", "target", "expected"),
+    [
+        (nx.complete_graph(40), PEGASUS, "dense"),
+        (nx.gnp_random_graph(80, 0.3, 0), PEGASUS, "dense"),
+        (nx.complete_bipartite_graph(30, 30), PEGASUS, "dense"),
+        (noisy_bipartite(80, 0.5, 0), PEGASUS, "two-sided"),
+        (nx.random_regular_graph(3, 200, 0), PEGASUS, "geometric"),
+        (nx.gnp_random_graph(100, 0.08, 0), PEGASUS, "geometric"),
+        (band(200, 8), PEGASUS, "local"),
+        (disk_graph(300, 18), PEGASUS, "local"),
+        (colouring(nx.grid_2d_graph(6, 6), 12), PEGASUS, "local"),
+        (with_hub(band(200, 8)), PEGASUS, "local"),
+        (disk_graph(90, 26), PEGASUS, "dense, geometric"),
+        (nx.gnp_random_graph(250, 0.06, 0), PEGASUS, "dense, geometric"),
+        (nx.complete_bipartite_graph(4, 32), chimera_graph(8), "dense, geometric"),
+        (nx.complete_graph(6), PEGASUS, "router, short chains"),
+        (nx.wheel_graph(80), chimera_graph(12), "geometric, short chains"),
+        (
+            nx.random_regular_graph(3, 60, 0),
+            with_faults(PEGASUS, 0.3),
+            "geometric, router, short chains",
+        ),
+        (nx.complete_graph(12), kings_graph(20), "router"),
+    ],
+)
+def test_the_searches_that_suit_a_problem(problem, target, expected):
+    traits = Traits(Problem(problem), Chip(target), Context())
+    routes = [
+        r for role in (Role.CONTENDER, Role.RIVAL) for r in default_strategy.suited(traits, role)
+    ]
+    assert [route.name for route in routes] == expected.split(", ")
+
+
+def test_the_papers_layout_is_the_early_answer():
+    result = embed(nx.gnp_random_graph(30, 0.5, 0), PEGASUS, random_seed=0, effort=0.1)
+    names = [stage.name for stage in result.stages if stage.route == "dense"]
+    assert names[:2] == ["FastOCTEmbed", "QubitReduce"]
+    assert "AnnealReduce" in names
+
+
+def test_only_the_winner_of_a_race_goes_on():
+    result = embed(disk_graph(90, 26), PEGASUS, random_seed=0)
+    *trials, final = [stage for stage in result.stages if stage.name == "AnnealReduce"]
+    assert [trial.route for trial in trials] == ["dense", "geometric"]
+    assert final.route == min(trials, key=lambda trial: trial.num_qubits).route
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_valid_start_never_gets_a_longer_chain(seed):
+    problem = nx.random_regular_graph(4, 40, seed)
+    start = embed(problem, PEGASUS, random_seed=seed, objective="longest_chain").chains
+    for objective in "balanced", sum:
+        result = embed(problem, PEGASUS, initial_chains=start, objective=objective, random_seed=0)
+        assert_valid(result.chains, problem, PEGASUS)
+        assert result.max_chain_length <= longest(start)
+
+
+def test_a_construction_leaves_time_for_the_search():
+    left = []
+
+    def look(problem, chip, context):
+        left.append(context.deadline.remaining)
+
+    routes = tuple(Route(role.name, role, lambda t: True, placed_by(look)) for role in Role)
+    context = Context(deadline=Deadline(1e6))
+    Strategy(routes)(Search(Problem(nx.complete_graph(5)), Chip(PEGASUS), context))
+    assert left[:2] == pytest.approx([6e5, 1e6], rel=0.01)
