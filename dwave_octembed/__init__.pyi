@@ -17,9 +17,9 @@ from .api.result import EmbeddingResult as EmbeddingResult
 from .drawing.chains import draw_chains as draw_chains
 from .drawing.decomposition import draw_oct as draw_oct
 from .drawing.lengths import draw_chain_lengths as draw_chain_lengths
-from .formats.copies import load_copies as load_copies
-from .formats.copies import save_copies as save_copies
+from .formats.embeddings import load_copies as load_copies
 from .formats.embeddings import load_embedding as load_embedding
+from .formats.embeddings import save_copies as save_copies
 from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem
 from .formats.targets import read_target as read_target

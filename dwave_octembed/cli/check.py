@@ -71,7 +71,7 @@ def _read_chains(file: str, problem: Any) -> tuple[Chains, Any, str | None]:
     """Return the chains, the graph that they embed, and the target that the file names."""
     import networkx as nx
 
-    from dwave_octembed.formats.copies import is_stored_copies, load_copies
+    from dwave_octembed.formats.embeddings import is_stored_copies, load_copies
 
     if not os.path.isfile(file) or not is_stored_copies(file):  # a pipe can be read only once
         stored = read_stored_chains(file, problem)

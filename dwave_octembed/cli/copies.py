@@ -38,7 +38,7 @@ def report_copies(
     report |= {"method": "default", "seed": seed, "num_copies": len(copies)}
     try:
         if copies and output:
-            from dwave_octembed.formats.copies import save_copies
+            from dwave_octembed.formats.embeddings import save_copies
 
             save_copies(copies, output, target=target, seed=seed)
             is_stored = True

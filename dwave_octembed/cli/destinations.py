@@ -32,8 +32,7 @@ def check_plot(path: str, others: dict[str, str | None]) -> None:
 
 
 def _is_ours(path: str) -> bool:
-    from dwave_octembed.formats.copies import load_copies
-    from dwave_octembed.formats.embeddings import is_stored_embedding
+    from dwave_octembed.formats.embeddings import is_stored_embedding, load_copies
 
     try:
         return is_stored_embedding(path) or load_copies(path) is not None

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from dwave_octembed.formats.names import FORMATS
+from dwave_octembed.formats import FORMATS
 
 Command = Callable[..., None]
 

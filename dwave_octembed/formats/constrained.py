@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from dwave_octembed.formats.dimod_forms import json_section, model_terms
-from dwave_octembed.formats.files import warn
-from dwave_octembed.formats.json_values import field, finite, parse_json
+from dwave_octembed.formats.files import unzip, warn
 from dwave_octembed.formats.limits import (
     MAX_INTEGERS,
     MAX_INTERACTIONS,
@@ -19,7 +18,7 @@ from dwave_octembed.formats.limits import (
     check_limit,
     check_words,
 )
-from dwave_octembed.formats.packing import unzip
+from dwave_octembed.formats.literals import field, finite, parse_json
 from dwave_octembed.formats.plain_text import counted
 from dwave_octembed.formats.terms import Terms, rescaled
 

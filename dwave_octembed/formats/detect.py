@@ -7,13 +7,12 @@ from numbers import Integral
 from typing import NamedTuple
 
 from dwave_octembed._core.garbage import without_collection
-from dwave_octembed.formats import constrained, dimod_forms, graph_files
+from dwave_octembed.formats import FORMATS, constrained, dimod_forms, graph_files
 from dwave_octembed.formats.documents import arrays
 from dwave_octembed.formats.documents.models import read_document
 from dwave_octembed.formats.files import FilePath
 from dwave_octembed.formats.foreign import refuse_foreign_text
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
-from dwave_octembed.formats.names import FORMATS
 from dwave_octembed.formats.source import Source
 from dwave_octembed.formats.tables import layouts
 from dwave_octembed.formats.tables.matrix_market import BANNER

@@ -4,8 +4,8 @@ import reprlib
 from collections.abc import Hashable
 from typing import Any
 
-from dwave_octembed.formats.json_values import field, finite, label_from_json, parse_json
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
+from dwave_octembed.formats.literals import field, finite, label_from_json, parse_json
 from dwave_octembed.formats.terms import Entry, Terms, add_up
 
 BQM_MAGIC = b"DIMODBQM"

@@ -4,15 +4,23 @@ import gzip
 import json
 import math
 import os
+import re
 import reprlib
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
-from dwave_octembed.formats.documents.chains import find_chains, with_labels
+from dwave_octembed.formats.documents.graphs import EDGE_FIELDS
 from dwave_octembed.formats.files import FilePath, naming_file, write_atomically
-from dwave_octembed.formats.json_values import field, label_from_json, parse_json
 from dwave_octembed.formats.limits import MAX_BYTES, MAX_JSON_DEPTH, check_limit
+from dwave_octembed.formats.literals import (
+    field,
+    is_list,
+    label_from_json,
+    label_from_key,
+    parse_json,
+    variable_from,
+)
 from dwave_octembed.formats.source import Source
 
 _FORMAT = "dwave-octembed-embedding"
@@ -134,7 +142,7 @@ def load_embedding(path: FilePath, problem: Any = None) -> StoredEmbedding:
         if _has_our_format(source.document):
             return _read_stored(source.document)
         variables = () if problem is None else getattr(problem, "variables", problem)
-        return StoredEmbedding(with_labels(find_chains(source.document), variables))
+        return StoredEmbedding(match_keys(find_chains(source.document), variables))
 
 
 def is_stored_embedding(path: FilePath) -> bool:
@@ -216,3 +224,175 @@ def _label_to_json(label: Any, depth: int = 0) -> Any:
         f"cannot store the label {reprlib.repr(label)}: use integers, strings, finite floats"
         " or tuples of them"
     )
+
+
+def save_copies(
+    copies: Iterable[Mapping[Any, Iterable[Hashable]]],
+    path: FilePath,
+    *,
+    target: Any = None,
+    seed: int | None = None,
+) -> None:
+    """Write the result of :func:`embed_copies` as JSON, as :func:`save_embedding` writes one.
+
+    Args:
+        copies: A dict of chains for each copy.
+        path: The file to write, gzipped if its name ends in ``.gz``.
+        target: A description of the target, or a NetworkX graph whose name is recorded.
+        seed: The random seed that gave the copies. Copies from :func:`load_copies` keep their
+            target and seed unless others are given.
+
+    Raises:
+        ValueError: If a label, the target or the seed cannot be stored.
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "copies.json")
+        ...     save_copies([{"a": [0, 4]}, {"a": [1, 5]}], path, target="chimera:16")
+        ...     load_copies(path)
+        [{'a': [0, 4]}, {'a': [1, 5]}]
+    """
+    if isinstance(copies, Mapping) or not isinstance(copies, Iterable):
+        raise ValueError(f"the copies must be a list of embeddings, not {reprlib.repr(copies)}")
+    copies = list(copies)
+    listed = ",".join(f'\n    {{"chains": {chains_to_json(copy, "    ")}}}' for copy in copies)
+    header = {"format": COPIES_FORMAT, "version": _VERSION, "target": target, "seed": seed}
+    write_stored(path, header, f'"copies": [{listed}\n  ]', copies[0] if copies else {})
+
+
+def load_copies(path: FilePath) -> list[StoredEmbedding]:
+    """Read the copies that :func:`save_copies` or ``octembed embed --copies`` wrote.
+
+    Returns:
+        A list of dicts of chains, ready for ``ParallelEmbeddingComposite``. Each has the recorded
+        ``target`` and ``seed`` as attributes. They are not checked against any problem or chip.
+
+    Raises:
+        ValueError: If the file is malformed, or is in a newer version of the format.
+        OSError: If the file cannot be opened.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "copies.json")
+        ...     save_copies([{"a": [0, 4]}, {"a": [1, 5]}], path, seed=7)
+        ...     copies = load_copies(path)
+        >>> len(copies), copies[0].seed
+        (2, 7)
+    """
+    with naming_file(path):
+        source = Source(path)
+        if not (source.is_document or source.suffix == ".json") or not holds_copies(
+            source.document
+        ):
+            raise ValueError("these are no stored copies; load_embedding reads a single embedding")
+        document = source.document
+        check_version(document, _VERSION)
+        copies = field(document, "copies", list)
+        return [read_chain_list(field(copy, "chains", list), document) for copy in copies]
+
+
+def is_stored_copies(path: FilePath) -> bool:
+    """Return whether a file says that :func:`save_copies` wrote it."""
+    try:
+        return holds_copies(Source(path).document)
+    except ValueError:
+        return False
+
+
+_MOST_LISTED = 20
+_TELLING_NAME = re.compile("embed|chains", re.IGNORECASE)
+
+
+def find_chains(document: Any) -> dict[Hashable, Any]:
+    """Return the one embedding in a document, with its keys as they are written."""
+    found = dict(_embeddings_in(document, ""))
+    found = {place: found[place] for place in found if _TELLING_NAME.search(place)} or found
+    if len(found) > 1:
+        places = ", ".join([*found][:_MOST_LISTED]) + ", ..." * (len(found) > _MOST_LISTED)
+        raise ValueError(
+            f"the file holds {len(found):,} embeddings, at {places}: save one in its own file"
+        )
+    if not found:
+        raise ValueError(
+            f"this is not a stored embedding: {_describe(document)}. Save a dict of chains, as in"
+            ' {"a": [0, 4], "b": [1]}'
+        )
+    return found.popitem()[1]
+
+
+def match_keys(chains: dict[Hashable, Any], variables: Iterable[Hashable]) -> dict[Any, list[Any]]:
+    """Return the chains under the variables that their keys stand for. JSON keeps keys as text."""
+    known = dict.fromkeys(variables)
+    spellings: dict[str, list[Hashable]] = {}
+    for variable in known:
+        spellings.setdefault(_spelling(variable), []).append(variable)
+    labelled: dict[Any, list[Any]] = {}
+    for key, chain in chains.items():
+        alike = [key] if key in known else spellings.get(_spelling(key), [])
+        alike = [v for v in alike if str(v) == str(key)] or alike
+        variable = alike[0] if len(alike) == 1 else label_from_key(key)
+        if variable in labelled:
+            raise ValueError(f"the variable {reprlib.repr(variable)} has two chains")
+        labelled[variable] = [label_from_key(variable_from(qubit)) for qubit in chain]
+    return labelled
+
+
+def _spelling(label: Hashable) -> str:
+    """Return the same text for ``("a", 1)``, ``'["a", 1]'`` and ``"a,1"``."""
+    text = re.sub(r"\bnp\.\w+\(", "(", str(label))
+    return re.sub(r"""[\s'"()\[\]]""", "", text) if "," in text or "(" in text else text
+
+
+def _embeddings_in(value: Any, place: str) -> Iterator[tuple[str, dict[Hashable, Any]]]:
+    if isinstance(value, dict):
+        if _are_chains(value.values()) and value.keys().isdisjoint(EDGE_FIELDS):
+            yield place, value
+            return
+        if not place and len(value) > 2 and _are_disjoint([[q] for q in value.values()]):
+            yield place, {variable: [qubit] for variable, qubit in value.items()}  # a subgraph
+            return
+        items: Iterable[tuple[Any, Any]] = value.items()
+    elif is_list(value) and value:
+        if all(isinstance(item, dict) and {"variable", "qubits"} <= item.keys() for item in value):
+            listed = {label_from_json(item["variable"]): item["qubits"] for item in value}
+            yield from _embeddings_in(listed, place or "chains")
+            return
+        # A list of chains is indexed by variable. A list of couplers repeats its qubits.
+        if (not place or _TELLING_NAME.search(place)) and _are_disjoint(value):
+            yield place, dict(enumerate(value))
+            return
+        items = enumerate(value)
+    else:
+        return
+    for key, item in items:
+        if isinstance(item, dict | list | tuple):
+            yield from _embeddings_in(item, f"{place}[{reprlib.repr(key)}]")
+
+
+def _are_chains(values: Iterable[Any]) -> bool:
+    values = list(values)
+    if not all(map(is_list, values)):
+        return False
+    qubits = [qubit for chain in values for qubit in chain]
+    kinds = {int if type(q) is float and q.is_integer() else type(q) for q in qubits}
+    if kinds and kinds <= {list, tuple}:  # coordinates
+        sizes = set(map(len, qubits))
+        return len(sizes) == 1 and all(type(part) is int for qubit in qubits for part in qubit)
+    return bool(kinds) and kinds <= {int, str}
+
+
+def _are_disjoint(chains: Any) -> bool:
+    if not all(is_list(chain) and all(type(qubit) is int for qubit in chain) for chain in chains):
+        return False
+    return 0 < sum(map(len, chains)) == len({qubit for chain in chains for qubit in chain})
+
+
+def _describe(document: Any) -> str:
+    if not document:
+        return "it is empty, as after a failed search"
+    if isinstance(document, dict) and not document.keys().isdisjoint(EDGE_FIELDS):
+        return "it looks like a chip or a graph"
+    return f"there are no chains in {reprlib.repr(document)}"

@@ -8,8 +8,6 @@ from typing import Any
 from xml.parsers import expat
 
 from dwave_octembed.formats.documents.graphs import Attributes, graph_terms
-from dwave_octembed.formats.documents.literals import label_from_key
-from dwave_octembed.formats.json_values import check_nesting
 from dwave_octembed.formats.limits import (
     MAX_JSON_CONTAINERS,
     MAX_JSON_DEPTH,
@@ -19,6 +17,7 @@ from dwave_octembed.formats.limits import (
     check_limit,
     check_words,
 )
+from dwave_octembed.formats.literals import check_nesting, label_from_key
 from dwave_octembed.formats.terms import Terms, choose_instance
 
 GML = re.compile(r"^[ \t]*+graph\s*+\[", re.MULTILINE | re.IGNORECASE)

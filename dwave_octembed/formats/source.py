@@ -4,10 +4,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dwave_octembed.formats import packing
+from dwave_octembed.formats import files
 from dwave_octembed.formats.documents import arrays
-from dwave_octembed.formats.documents.literals import looks_like_literal, parse_literal
 from dwave_octembed.formats.files import FilePath, decode, read_bytes
+from dwave_octembed.formats.literals import looks_like_literal, parse_literal
 
 _OPENING = 2**18
 
@@ -18,7 +18,7 @@ class Source:
     def __init__(self, path: FilePath, format: str | None = None, instance: int | None = None):
         self.data = read_bytes(path)
         self.name = Path(path).name
-        self.suffix = Path(packing.SUFFIX.sub("", self.name.lower())).suffix
+        self.suffix = Path(files.SUFFIX.sub("", self.name.lower())).suffix
         self.format = format
         self.instance = instance
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from dwave_octembed.formats.detect import read_source
 from dwave_octembed.formats.documents.graphs import EDGE_FIELDS, NODE_FIELDS, first_field
 from dwave_octembed.formats.files import FilePath, naming_file
-from dwave_octembed.formats.json_values import field, is_list
 from dwave_octembed.formats.limits import MAX_COUPLERS, MAX_QUBITS, check_limit
+from dwave_octembed.formats.literals import field, is_list
 from dwave_octembed.formats.source import Source
 
 # This takes a while to load, which a refusal need not wait for.

@@ -12,7 +12,7 @@ from dwave.system import qpu_graph
 from dwave.system.testing import MockDWaveSampler
 
 from dwave_octembed.formats.files import decode, read_bytes
-from dwave_octembed.formats.json_values import parse_json
+from dwave_octembed.formats.literals import parse_json
 from dwave_octembed.formats.targets import read_target
 from dwave_octembed.hardware.chip import Chip, read_chip
 from dwave_octembed.simulator.topology import (

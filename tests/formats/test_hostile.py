@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from dwave_octembed import load_embedding, read_problem, read_target
 from dwave_octembed.formats import limits
-from dwave_octembed.formats.documents.literals import parse_literal
+from dwave_octembed.formats.literals import parse_literal
 from tests.formats.samples import FIXTURES, WRITTEN_BY_LIBRARIES, Q, saved
 from tests.formats.test_constrained import KNAPSACK
 

@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse
 from dimod.serialization import coo
 
-from dwave_octembed.formats.names import FORMATS
+from dwave_octembed.formats import FORMATS
 from dwave_octembed.formats.problems import read_problem, read_problem_file, read_problem_graph
 from tests.formats.samples import WRITTEN_BY_LIBRARIES
 
@@ -246,5 +246,5 @@ def test_what_networkx_writes(write):
 
 
 def test_the_format_names_load_no_library():
-    code = "import sys, dwave_octembed.formats.names; print({'numpy', 'dimod'} & set(sys.modules))"
+    code = "import sys, dwave_octembed.formats; print({'numpy', 'dimod'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

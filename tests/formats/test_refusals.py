@@ -9,9 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from dwave_octembed.formats import limits
+from dwave_octembed.formats import FORMATS, limits
 from dwave_octembed.formats.embeddings import load_embedding
-from dwave_octembed.formats.names import FORMATS
 from dwave_octembed.formats.problems import read_problem, read_problem_graph
 from dwave_octembed.formats.targets import read_target
 from tests.formats.test_problems import SAMPLES

@@ -5,6 +5,7 @@ import math
 import tokenize
 from typing import Any
 
+from dwave_octembed.formats.files import unzip
 from dwave_octembed.formats.limits import (
     MAX_ARRAYS,
     MAX_JSON_CONTAINERS,
@@ -12,7 +13,6 @@ from dwave_octembed.formats.limits import (
     MAX_VARIABLES,
     check_limit,
 )
-from dwave_octembed.formats.packing import unzip
 
 _ZIP_NAME_START = 30  # of the first member's name, whose length is in bytes 26 and 27
 

@@ -5,9 +5,8 @@ import reprlib
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from dwave_octembed.formats.documents.literals import label_from_key, variable_from
-from dwave_octembed.formats.json_values import field, finite, is_list
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
+from dwave_octembed.formats.literals import field, finite, is_list, label_from_key, variable_from
 from dwave_octembed.formats.terms import Entry
 
 # The keys of one term, where each term is a dict.

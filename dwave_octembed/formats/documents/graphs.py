@@ -6,10 +6,9 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from dwave_octembed.formats.dimod_forms import vartype_named
-from dwave_octembed.formats.documents.literals import label_from_key, variable_from
 from dwave_octembed.formats.files import warn
-from dwave_octembed.formats.json_values import finite, is_list
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
+from dwave_octembed.formats.literals import finite, is_list, label_from_key, variable_from
 from dwave_octembed.formats.terms import Entry, Terms, add_up, cut_terms
 
 NODE_FIELDS = ("qubits", "nodes", "nodelist", "vertices")

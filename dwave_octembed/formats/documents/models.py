@@ -15,8 +15,8 @@ from dwave_octembed.formats.documents.entries import (
 )
 from dwave_octembed.formats.documents.graphs import read_graph_document
 from dwave_octembed.formats.files import warn
-from dwave_octembed.formats.json_values import field, finite, is_list
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
+from dwave_octembed.formats.literals import field, finite, is_list
 from dwave_octembed.formats.terms import Entry, Terms, add_up, ambiguous_square, rescaled
 
 # What people call each field, in lower case.
