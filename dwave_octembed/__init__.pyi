@@ -14,9 +14,9 @@ from .api.paper import find_triad_embedding as find_triad_embedding
 from .api.partial import embed_partial as embed_partial
 from .api.pipeline import Pipeline as Pipeline
 from .api.result import EmbeddingResult as EmbeddingResult
+from .drawing.chains import draw_chain_lengths as draw_chain_lengths
 from .drawing.chains import draw_chains as draw_chains
-from .drawing.decomposition import draw_oct as draw_oct
-from .drawing.lengths import draw_chain_lengths as draw_chain_lengths
+from .drawing.transversal import draw_oct as draw_oct
 from .formats.embeddings import load_copies as load_copies
 from .formats.embeddings import load_embedding as load_embedding
 from .formats.embeddings import save_copies as save_copies

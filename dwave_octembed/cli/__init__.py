@@ -6,8 +6,8 @@ from dwave_octembed import __version__
 from dwave_octembed.cli.check import check
 from dwave_octembed.cli.compare import compare
 from dwave_octembed.cli.compile import compile_all
+from dwave_octembed.cli.console import ExplainingGroup
 from dwave_octembed.cli.embed import embed
-from dwave_octembed.cli.mistakes import ExplainingGroup
 from dwave_octembed.cli.sample import sample
 
 

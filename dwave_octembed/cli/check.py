@@ -8,10 +8,9 @@ from typing import Any
 import click
 
 from dwave_octembed.cli import options
-from dwave_octembed.cli.inputs import read_stored_chains, read_target, require_variables
+from dwave_octembed.cli.console import BadInput, say, show, show_json, show_table, size_rows, sizes
+from dwave_octembed.cli.files import read_stored_chains, read_target, require_variables
 from dwave_octembed.cli.methods import Chains, joined
-from dwave_octembed.cli.mistakes import BadInput
-from dwave_octembed.cli.printing import say, show, show_json, show_table, size_rows, sizes
 
 # As --target names a lattice, and as Ocean does. A solver's name may stand for unknown faults.
 _LATTICES = (

@@ -1,14 +1,16 @@
-"""``octembed compare``."""
+"""``octembed compare``, with a firm time limit for the methods that overrun their own."""
 
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
 
 from dwave_octembed.cli import options
-from dwave_octembed.cli.child import run_in_child
-from dwave_octembed.cli.inputs import read_graphs
-from dwave_octembed.cli.methods import METHODS, Attempt, run_method
-from dwave_octembed.cli.printing import (
+from dwave_octembed.cli.console import (
     chain_sizes,
     say,
     show,
@@ -16,12 +18,17 @@ from dwave_octembed.cli.printing import (
     show_table,
     size_rows,
     sizes,
+    status_line,
 )
-from dwave_octembed.cli.progress import status_line
+from dwave_octembed.cli.files import read_graphs
+from dwave_octembed.cli.methods import METHODS, Attempt, run_method
 
 # Each method is asked to stop a little early, so that it can hand back its best within the limit.
 _SEARCH_SHARE = 0.8
 _OVERRUNNERS = "oct", "minorminer", "busclique"  # oct waits for an integer programming solver
+_SCRIPT = Path(__file__).with_name("compare_script.py")
+_STATUS_WHEN_LATE = 124
+_LONGEST_WAIT = 2e6  # seconds; the system's timers overflow soon after
 
 
 @click.command(short_help="Set our methods beside minorminer and busclique.")
@@ -70,7 +77,7 @@ def _attempt(name: str, problem: Any, target: Any, seed: int, limit: float) -> A
     timeout = _SEARCH_SHARE * limit
     if name in _OVERRUNNERS:
         with status_line(f"Embedding ({name})"):
-            return run_in_child(name, problem, target, seed, timeout, limit)
+            return run_in_process(name, problem, target, seed, timeout, limit)
     try:
         return run_method(name, problem, target, random_seed=seed, timeout=timeout)
     except ValueError as error:  # the paper's methods need a lattice
@@ -85,3 +92,65 @@ def _row(method: dict[str, Any]) -> tuple[object, ...]:
         "-" if method["seconds"] is None else f"{method['seconds']:.2f}",
         (method["failure"] or "").partition("; try ")[0],  # the advice is for the embed command
     )
+
+
+def run_in_process(
+    name: str, problem: Any, target: Any, seed: int, timeout: float, limit: float
+) -> Attempt:
+    """Ask a method to stop after ``timeout`` seconds, and end it after ``limit``."""
+    from dwave_octembed.api.damage import check_embedding
+
+    if name == "busclique" and "family" not in target.graph:
+        return Attempt(None, "needs a named lattice, or a solver's properties with a topology")
+    variables = list(problem)
+    index = {v: number for number, v in enumerate(variables)}
+    job = {
+        "name": name,
+        "is_ours": name in METHODS,
+        "path": list(map(str, sys.path)),
+        "seed": seed,
+        "limit": min(limit, _LONGEST_WAIT),
+        "status_when_late": _STATUS_WHEN_LATE,
+        "timeout": min(timeout, _LONGEST_WAIT),
+        "num_variables": len(variables),
+        "interactions": [(index[u], index[v]) for u, v in problem.edges],
+        "qubits": list(target),
+        "couplers": list(target.edges),
+        "attributes": target.graph,
+    }
+    outcome = _supervise(job)
+    chains = {variables[number]: chain for number, chain in outcome.get("chains", ())}
+    if not chains:
+        return Attempt(None, outcome.get("failure", "not found"), outcome.get("seconds"))
+    if check_embedding(chains, problem, target):
+        return Attempt(None, "returned an invalid embedding", outcome["seconds"])
+    return Attempt(chains, None, outcome["seconds"])
+
+
+def _supervise(job: dict[str, Any]) -> dict[str, Any]:
+    late = {"failure": "stopped at the time limit", "seconds": job["limit"]}
+    # -P keeps the script's neighbours from shadowing other modules.
+    command, pipe = [sys.executable, "-P", str(_SCRIPT)], subprocess.PIPE
+    # Unbuffered, so that reading the first line takes nothing from communicate().
+    with subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe) as process:
+        assert process.stdin
+        assert process.stdout
+        try:
+            with suppress(BrokenPipeError):  # a process that died explains itself below
+                process.stdin.write(json.dumps(job).encode() + b"\n")
+            first = process.stdout.readline()  # the clock starts once it has loaded
+            limit = job["limit"] if first.strip() == b"time me" else None
+            rest, errors = process.communicate(timeout=limit)
+        except subprocess.TimeoutExpired:
+            return late
+        finally:
+            process.kill()
+    if process.returncode == _STATUS_WHEN_LATE:
+        return late
+    if process.returncode and (b"bad_alloc" in errors or b"MemoryError" in errors):
+        return {"failure": "ran out of memory"}
+    if process.returncode:
+        last_words = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        return {"failure": f"failed: {last_words or f'exit status {process.returncode}'}"}
+    outcome: dict[str, Any] = json.loads((first + rest).splitlines()[-1])
+    return outcome

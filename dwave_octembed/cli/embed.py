@@ -6,9 +6,22 @@ from typing import Any
 import click
 
 from dwave_octembed.cli import options
-from dwave_octembed.cli.copies import NumberOfCopies, report_copies
-from dwave_octembed.cli.destinations import check_output, check_plot
-from dwave_octembed.cli.inputs import read_graphs, read_model_and_graphs, read_stored_chains
+from dwave_octembed.cli.console import (
+    say,
+    show,
+    show_json,
+    show_table,
+    size_rows,
+    sizes,
+    status_line,
+)
+from dwave_octembed.cli.files import (
+    check_output,
+    check_plot,
+    read_graphs,
+    read_model_and_graphs,
+    read_stored_chains,
+)
 from dwave_octembed.cli.methods import (
     METHODS,
     Attempt,
@@ -18,8 +31,6 @@ from dwave_octembed.cli.methods import (
     run_method,
     run_partial,
 )
-from dwave_octembed.cli.printing import say, show, show_json, show_table, size_rows, sizes
-from dwave_octembed.cli.progress import status_line
 from dwave_octembed.formats.plain_text import counted
 
 _FILE: dict[str, Any] = {"type": click.Path(readable=False), "metavar": "FILE"}
@@ -37,6 +48,21 @@ _CLASHES = {
 }
 
 
+class _NumberOfCopies(click.ParamType):
+    """A positive integer, or ``max``."""
+
+    name = "copies"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int | str:
+        if str(value).lower() == "max":
+            return "max"
+        try:
+            count: int = click.IntRange(min=1).convert(value, param, ctx)
+        except click.BadParameter:
+            self.fail(f"{value!r} is neither a whole number above 0 nor 'max'.", param, ctx)
+        return count
+
+
 @click.command(short_help="Find chains for a problem, and store or draw them.")
 @options.problem_and_target
 @click.option("-o", "--output", **_FILE, help="Store the embedding as JSON.")
@@ -49,7 +75,7 @@ _CLASHES = {
 )
 @click.option(
     "--copies",
-    type=NumberOfCopies(),
+    type=_NumberOfCopies(),
     metavar="N|max",
     help="Find so many disjoint embeddings, or as many as fit.",
 )
@@ -129,7 +155,7 @@ def embed(
         del keywords["threads"]
         wanted = copies if isinstance(copies, int) else None
         attempt, found = run_copies(problem, target, wanted, random_seed=seed, **keywords)
-        report_copies(attempt, found, problem, target, seed, output, as_json)
+        _report_copies(attempt, found, problem, target, seed, output, as_json)
         if found and plot:
             _draw(found, problem, target, title, plot)
         if attempt.failure:
@@ -202,7 +228,7 @@ def _dropped(report: dict[str, Any]) -> str:
 
 
 def _draw(chains: Any, problem: Any, target: Any, title: str, path: str, **marks: Any) -> None:
-    from dwave_octembed.drawing.overview import save_overview
+    from dwave_octembed.drawing.sheets import save_overview
 
     with status_line("Drawing"):
         save_overview(chains, problem, target, title, path, **marks)
@@ -241,3 +267,40 @@ def _print(report: dict[str, Any], attempt: Attempt, as_json: bool, with_chains:
         if report["seed"] is not None:
             rows.append(("Seed", report["seed"]))
         show_table([*rows, ("Seconds", f"{attempt.seconds:.2f}")])
+
+
+def _report_copies(
+    attempt: Attempt,
+    copies: list[Chains],
+    problem: Any,
+    target: Any,
+    seed: int,
+    output: str | None,
+    as_json: bool,
+) -> None:
+    """Store the copies, if there are any, and print them."""
+    is_stored = False
+    report = sizes(problem, target, attempt.chains)
+    report |= {"method": "default", "seed": seed, "num_copies": len(copies)}
+    try:
+        if copies and output:
+            from dwave_octembed.formats.embeddings import save_copies
+
+            save_copies(copies, output, target=target, seed=seed)
+            is_stored = True
+    finally:
+        if as_json:
+            listed = [[{"variable": v, "qubits": c} for v, c in copy.items()] for copy in copies]
+            outcome = {"seconds": attempt.seconds, "failure": attempt.failure}
+            show_json(report | outcome | {"copies": [{"chains": chains} for chains in listed]})
+        elif copies:
+            if not is_stored:
+                lines = [
+                    (k, v, " ".join(map(str, chain)))
+                    for k, copy in enumerate(copies)
+                    for v, chain in copy.items()
+                ]
+                show_table([("Copy", "Variable", "Qubits"), *lines])
+                show()
+            rows = [*size_rows(report), ("Copies", len(copies)), ("Seed", seed)]
+            show_table([*rows, ("Seconds", f"{attempt.seconds:.2f}")])

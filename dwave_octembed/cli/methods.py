@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import dwave_octembed
-from dwave_octembed.cli.progress import listening, status_line
+from dwave_octembed.cli.console import listening, status_line
 
 _FUNCTIONS = {
     "default": "find_embedding",

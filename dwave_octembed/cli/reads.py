@@ -12,8 +12,8 @@ from dwave.embedding.chain_strength import uniform_torque_compensation
 from dwave.samplers import SteepestDescentSolver
 
 from dwave_octembed._core.checks import NUM_SEEDS
+from dwave_octembed.cli.console import listening
 from dwave_octembed.cli.methods import Chains
-from dwave_octembed.cli.progress import listening
 from dwave_octembed.samplers.composite import OCTEmbeddingComposite
 from dwave_octembed.simulator.sampler import SimulatedChipSampler
 

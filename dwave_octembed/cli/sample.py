@@ -6,16 +6,23 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dwave_octembed.cli import options
-from dwave_octembed.cli.destinations import check_plot
-from dwave_octembed.cli.inputs import (
+from dwave_octembed.cli.console import (
+    say,
+    show,
+    show_json,
+    show_table,
+    size_rows,
+    sizes,
+    status_line,
+)
+from dwave_octembed.cli.files import (
+    check_plot,
     read_stored_chains,
     read_target,
     require_variables,
     say_what_was_assumed,
 )
 from dwave_octembed.cli.methods import Attempt, run_method
-from dwave_octembed.cli.printing import say, show, show_json, show_table, size_rows, sizes
-from dwave_octembed.cli.progress import status_line
 from dwave_octembed.formats.plain_text import counted
 
 if TYPE_CHECKING:
@@ -212,7 +219,7 @@ def _warn_of_breaks(plan: "Plan", reads: "Reads") -> None:
 
 
 def _draw(reads: "Reads", title: str, path: str) -> None:
-    from dwave_octembed.drawing.samples import save_samples
+    from dwave_octembed.drawing.sheets import save_samples
 
     energies = {"From the chip": reads.annealed}
     if reads.descended:

@@ -1,9 +1,11 @@
-"""Chains on the chip."""
+"""Chains on the chip, their lengths, and the conflicts of a failed search."""
 
 import colorsys
+from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
+import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -15,9 +17,7 @@ from dwave_octembed.drawing.canvas import (
     read_chains,
     short_label,
 )
-from dwave_octembed.drawing.graph_layout import graph_scene
-from dwave_octembed.drawing.lattice_layout import lattice_scene
-from dwave_octembed.drawing.scene import Points, Scene, coupler_lines
+from dwave_octembed.drawing.layout import Points, Scene, coupler_lines, graph_scene, lattice_scene
 from dwave_octembed.formats.plain_text import counted
 from dwave_octembed.hardware.chip import Chip, read_chip
 
@@ -30,6 +30,10 @@ _MARGIN = 2.5
 _IDLE = "#e4e4e4"
 _MUTED = (0.68, 0.68, 0.68)
 _GOLDEN_RATIO = 0.618034
+_RED = "#d7191c"
+_BOW = 0.1 * np.sin(np.linspace(0, np.pi, 13))  # how far an arc bends, as a share of its length
+
+Chains = dict[Hashable, list[Hashable]]
 
 
 def draw_chains(
@@ -67,11 +71,11 @@ def draw_chains(
     names = range(len(embedding)) if are_copies else chains
     chosen = None if highlight is None else _chosen(highlight, names)
     figure, ax = figure_and_axes(ax, 10, 10.4)
-    paint_chains(chains, T, ax, chosen, are_copies)
+    _paint_chains(chains, T, ax, chosen, are_copies)
     return figure
 
 
-def paint_chains(
+def _paint_chains(
     embedding: dict[Hashable, list[Hashable]],
     T: Any,
     ax: "Axes",
@@ -102,14 +106,14 @@ def paint_chains(
 
     colors = {group: _color(number) for number, group in enumerate(named)}
     idle = scene.idle_lines[_in_view(scene.idle_lines, low, high)]
-    add_lines(ax, idle, colors=_IDLE, linewidths=0.4 * width, zorder=1)
+    _add_lines(ax, idle, colors=_IDLE, linewidths=0.4 * width, zorder=1)
     order = sorted(
         chains, key=lambda v: group_of[v] in colors
     )  # grey chains lie beneath the others
     shades = np.array([colors.get(group_of[v], _MUTED) for v in order])
     _draw_qubits(ax, chip, scene, [chains[v] for v in order], shades, width)
     _draw_faults(ax, scene, low, high, width)
-    show_legend(ax)
+    _show_legend(ax)
     if 0 < len(colors) <= _MOST_LABELS:
         _draw_labels(ax, scene, named, list(colors.values()), unit)
     drawn = counted(len(chains), "variable")
@@ -120,7 +124,7 @@ def paint_chains(
     return lambda qubits: scene.ends[[chip.index[qubit] for qubit in qubits]], width
 
 
-def show_legend(ax: "Axes") -> None:
+def _show_legend(ax: "Axes") -> None:
     """Explain the marks that have a label, beneath the picture."""
     if marks := [mark for mark in ax.collections if not str(mark.get_label()).startswith("_")]:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
@@ -156,14 +160,14 @@ def _in_view(lines: Points, low: Points, high: Points) -> Flags:
     return ((lines.max(axis=1) >= low) & (lines.min(axis=1) <= high)).all(axis=1)
 
 
-def add_lines(ax: "Axes", lines: Points, **style: Any) -> None:
+def _add_lines(ax: "Axes", lines: Points, **style: Any) -> None:
     """Draw a line through each row of points, without changing the view."""
     from matplotlib.collections import LineCollection
 
     ax.add_collection(LineCollection(list(lines), **style), autolim=False)
 
 
-def add_dots(ax: "Axes", points: Points, diameter: float, **style: Any) -> None:
+def _add_dots(ax: "Axes", points: Points, diameter: float, **style: Any) -> None:
     """Draw a dot of so many points across at each place."""
     ax.scatter(points[:, 0], points[:, 1], s=diameter**2, **style)
 
@@ -173,9 +177,9 @@ def _draw_qubits(
 ) -> None:
     used, owners = np.concatenate(chains), np.repeat(range(len(chains)), list(map(len, chains)))
     qubits = scene.ends[used]
-    add_lines(ax, qubits, colors=colors[owners], linewidths=width, zorder=2, gid="qubits")
+    _add_lines(ax, qubits, colors=colors[owners], linewidths=width, zorder=2, gid="qubits")
     is_dot = (qubits[:, 0] == qubits[:, 1]).all(axis=1)
-    add_dots(ax, qubits[is_dot, 0], 3 * width, c=colors[owners[is_dot]], lw=0, zorder=3)
+    _add_dots(ax, qubits[is_dot, 0], 3 * width, c=colors[owners[is_dot]], lw=0, zorder=3)
 
     # A row for each qubit and a column for each chain, since chains may overlap.
     holds = csr_array((np.ones(len(used)), (used, owners)), (chip.graph.num_nodes, len(chains)))
@@ -183,10 +187,10 @@ def _draw_qubits(
     couplers, coupler_owners = holds[first].multiply(holds[second]).nonzero()
     links = coupler_lines(scene.ends, chip.graph.edges[couplers])
     link_colors = colors[coupler_owners]
-    add_lines(ax, links, colors=link_colors, linewidths=0.6 * width, zorder=2, gid="couplers")
+    _add_lines(ax, links, colors=link_colors, linewidths=0.6 * width, zorder=2, gid="couplers")
     # Chains cross everywhere, so a dot shows where one turns a corner.
     is_corner = (links[:, 0] == links[:, 1]).all(axis=1)
-    add_dots(ax, links[is_corner, 0], 2.3 * width, c=link_colors[is_corner], lw=0, zorder=3)
+    _add_dots(ax, links[is_corner, 0], 2.3 * width, c=link_colors[is_corner], lw=0, zorder=3)
 
 
 def _draw_faults(ax: "Axes", scene: Scene, low: Points, high: Points, width: float) -> None:
@@ -195,10 +199,10 @@ def _draw_faults(ax: "Axes", scene: Scene, low: Points, high: Points, width: flo
     style: dict[str, Any] = {"linewidths": max(0.4 * width, 0.7), "zorder": 4}
     if len(qubits):
         label = counted(len(qubits), "dead qubit")
-        add_lines(ax, qubits, colors="black", linestyles=(0, (1.5, 1.2)), label=label, **style)
+        _add_lines(ax, qubits, colors="black", linestyles=(0, (1.5, 1.2)), label=label, **style)
     if len(couplers):
         label, size = counted(len(couplers), "dead coupler"), max(2 * width, 3.5)
-        add_dots(ax, couplers, size, c="black", marker="x", label=label, **style)
+        _add_dots(ax, couplers, size, c="black", marker="x", label=label, **style)
 
 
 def _draw_labels(
@@ -222,3 +226,101 @@ def _draw_labels(
         box = {"boxstyle": "round,pad=0.15", "facecolor": tint, "edgecolor": color}
         style = {"ha": "center", "va": "center", "color": "black", "in_layout": False, **PLAIN}
         ax.text(x, y, text, size=size, bbox=box, zorder=5, **style)
+
+
+class _Conflicts(NamedTuple):
+    shared: list[Hashable]  # qubits in several chains
+    uncoupled: list[tuple[Hashable, Hashable]]  # variables that interact, with no coupler
+    split: list[Hashable]  # variables whose chains are in pieces
+
+
+def draw_nearest_miss(
+    chains: Chains, problem: nx.Graph, target: nx.Graph, max_chain_length: int | None, ax: "Axes"
+) -> None:
+    """Draw the chains, of which none is empty, with those that are in a conflict in colour."""
+    shared, uncoupled, split = _find_conflicts(chains, problem, target)
+    sharing = set(shared)
+    involved = {v for v, chain in chains.items() if not sharing.isdisjoint(chain)}
+    long = [v for v, chain in chains.items() if max_chain_length and len(chain) > max_chain_length]
+    involved.update(split, long, *uncoupled)
+    ends_of, width = _paint_chains(chains, target, ax, involved or None)
+
+    halo: dict[str, Any] = {"colors": _RED, "zorder": 1.5, "capstyle": "round"}
+    if shared:
+        label = counted(len(shared), "shared qubit")
+        _mark_qubits(ax, ends_of(shared), 2.4 * width + 1.5, label=label, **halo)
+    for variables, fault in ((split, "in pieces"), (long, "over the limit on length")):
+        if variables:
+            qubits = ends_of([qubit for v in variables for qubit in chains[v]])
+            label = f"{counted(len(variables), 'chain')} {fault}"
+            _mark_qubits(ax, qubits, 2.4 * width + 1.5, label=label, alpha=0.3, **halo)
+    if uncoupled:
+        gaps = np.array([_gap(ends_of(chains[u]), ends_of(chains[v])) for u, v in uncoupled])
+        label = f"{counted(len(uncoupled), 'interaction')} without a coupler"
+        style = {"linewidths": max(0.5 * width, 1.2), "linestyles": "dashed", "zorder": 4.5}
+        _add_lines(ax, gaps, colors=_RED, label=label, **style)
+    _show_legend(ax)
+    unplaced = len(problem) - len(chains)
+    summary = ax.get_title() + (f", {unplaced:,} more not placed" if unplaced else "")
+    ax.set_title(f"Nearest miss: {summary}", color=_RED)
+
+
+def _find_conflicts(chains: Chains, problem: nx.Graph, target: nx.Graph) -> _Conflicts:
+    holders = Counter(qubit for chain in chains.values() for qubit in chain)
+    # Two chains that share a qubit are marked for that alone.
+    reach = {v: set(chain).union(*(target[q] for q in chain)) for v, chain in chains.items()}
+    return _Conflicts(
+        [qubit for qubit, count in holders.items() if count > 1],
+        [
+            (u, v)
+            for u, v in problem.edges
+            if u in chains and v in chains and reach[u].isdisjoint(chains[v])
+        ],
+        [v for v, chain in chains.items() if not nx.is_connected(target.subgraph(chain))],
+    )
+
+
+def _mark_qubits(ax: "Axes", ends: Points, width: float, **style: Any) -> None:
+    _add_lines(ax, ends, linewidths=width, **style)
+    dots = ends[(ends[:, 0] == ends[:, 1]).all(axis=1), 0]
+    _add_dots(ax, dots, 2 * width, c=_RED, lw=0, zorder=1.5, alpha=style.get("alpha"))
+
+
+def _gap(first: Points, second: Points) -> Points:
+    """Return an arc between the nearest qubits of two chains, from middle to middle."""
+    these, those = first.mean(axis=1), second.mean(axis=1)
+    distances = np.linalg.norm(these[:, None] - those, axis=2)
+    this, that = np.unravel_index(distances.argmin(), distances.shape)
+    # Straight lines between parallel qubits would cover each other.
+    across = (those[that] - these[this])[::-1] * [-1, 1]
+    return np.linspace(these[this], those[that], len(_BOW)) + _BOW[:, None] * across
+
+
+def draw_chain_lengths(embedding: Any, *, ax: "Axes | None" = None) -> "Figure":
+    """Draw how many chains there are of each length. Needs matplotlib.
+
+    Args:
+        embedding: A dict of chains, or the result of :func:`embed` or :func:`embed_copies`.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The figure, whose ``savefig`` writes PNG or SVG.
+
+    Raises:
+        ImportError: If matplotlib is not installed.
+        ValueError: If the embedding is empty.
+
+    Example:
+        >>> figure = draw_chain_lengths({"a": [0, 4], "b": [1], "c": [5]})
+        >>> figure.axes[0].get_title()
+        'Chain lengths: mean 1.3, longest 2'
+    """
+    lengths = list(map(len, read_chains(embedding).values()))
+    figure, ax = figure_and_axes(ax, 6, 4)
+    counts = Counter(lengths)
+    ax.bar(list(counts), list(counts.values()), color="#2a6fb0")
+    ax.set(xlabel="Qubits in the chain", ylabel="Chains", xlim=(0.3, max(lengths) + 0.7))
+    ax.locator_params(integer=True, min_n_ticks=1)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_title(f"Chain lengths: mean {sum(lengths) / len(lengths):.1f}, longest {max(lengths)}")
+    return figure

@@ -4,7 +4,7 @@ import sys
 import networkx as nx
 import pytest
 
-from dwave_octembed.cli.child import run_in_child
+from dwave_octembed.cli.compare import run_in_process
 from dwave_octembed.cli.methods import METHODS
 from dwave_octembed.formats.targets import read_target
 
@@ -49,11 +49,11 @@ def test_a_rival_that_misbehaves(tmp_path, monkeypatch, body, limit, failure):
     source = f"busclique = None\ndef find_embedding(*_, **__):\n    {body}"
     (tmp_path / "minorminer.py").write_text(source if body else "raise ImportError")
     monkeypatch.syspath_prepend(tmp_path)
-    attempt = run_in_child("minorminer", nx.path_graph(2), read_target("chimera:1"), 0, 1, limit)
+    attempt = run_in_process("minorminer", nx.path_graph(2), read_target("chimera:1"), 0, 1, limit)
     assert (attempt.chains, attempt.failure) == (None, failure)
 
 
 def test_our_exact_method_is_ended_too():
     problem = nx.gnp_random_graph(200, 0.1, seed=0)
-    attempt = run_in_child("oct", problem, read_target("chimera:32"), 0, timeout=600, limit=0.2)
+    attempt = run_in_process("oct", problem, read_target("chimera:32"), 0, timeout=600, limit=0.2)
     assert attempt.failure == "stopped at the time limit"

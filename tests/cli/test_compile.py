@@ -10,7 +10,7 @@ def test_the_command_compiles_every_kernel():
         import gc
         from numba.core.dispatcher import Dispatcher
         from dwave_octembed.cli import main
-        from dwave_octembed.cli.warm_up import WARM_UPS
+        from dwave_octembed.cli.compile import WARM_UPS
 
         main(["compile", "--jobs", "2"], standalone_mode=False)
         for warm_up in WARM_UPS:

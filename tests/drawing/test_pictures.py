@@ -10,9 +10,8 @@ from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 from matplotlib.figure import Figure
 
 from dwave_octembed import draw_chain_lengths, draw_chains, draw_oct, embed, minimum_oct
-from dwave_octembed.drawing.conflicts import draw_nearest_miss
-from dwave_octembed.drawing.lattice_layout import lattice_scene
-from dwave_octembed.drawing.scene import coupler_lines
+from dwave_octembed.drawing.chains import draw_nearest_miss
+from dwave_octembed.drawing.layout import coupler_lines, lattice_scene
 from dwave_octembed.hardware.chip import read_chip
 from tests.graphs import real_chip
 

@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse
 
 from dwave_octembed import read_problem, read_target
-from dwave_octembed.cli.inputs import say_what_was_assumed
+from dwave_octembed.cli.files import say_what_was_assumed
 from dwave_octembed.formats.problems import read_problem_file, read_problem_graph
 from tests.formats.samples import FIXTURES, NAMED, PATH_CUT, QUBO, WRITTEN_BY_LIBRARIES, Q, saved
 from tests.formats.test_problems import cut, qubo

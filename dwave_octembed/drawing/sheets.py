@@ -1,4 +1,4 @@
-"""The energies of a run, and what the chain strength did, as the command line writes them."""
+"""The sheets that the command line writes, each in the format that its file's name ends in."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,15 +7,43 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dwave_octembed.drawing.canvas import PLAIN, new_figure, render
+from dwave_octembed.drawing.chains import draw_chain_lengths, draw_chains, draw_nearest_miss
+from dwave_octembed.drawing.transversal import draw_oct
 from dwave_octembed.formats.files import FilePath, write_atomically
 from dwave_octembed.formats.plain_text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _COLORS = "#2a6fb0", "#d9822b"
 _NUM_BINS = 30
 _NARROWEST_SPAN = 1e-6  # of the energies' size; below it, they differ only by rounding
+
+
+def save_overview(
+    embedding: Any,
+    problem: Any,
+    target: Any,
+    title: str,
+    path: FilePath,
+    *,
+    is_miss: bool = False,
+    max_chain_length: int | None = None,
+) -> None:
+    """Write all three pictures of an embedding. A miss has its conflicts marked."""
+    figure = new_figure(15, 10.6)
+    panels = figure.subplot_mosaic("CO;CL", width_ratios=[2.1, 1], height_ratios=[1.3, 1])
+    if is_miss:
+        draw_nearest_miss(embedding, problem, target, max_chain_length, panels["C"])
+    else:
+        draw_chains(embedding, target, ax=panels["C"])
+    draw_oct(problem, ax=panels["O"])
+    draw_chain_lengths(embedding, ax=panels["L"])
+    # The layout would let a suptitle run into the title of a panel with a fixed aspect.
+    figure.set_layout_engine("constrained", hspace=0.06, rect=(0.005, 0.015, 0.99, 0.925))
+    figure.text(0.5, 0.985, printable(title), size=14, ha="center", va="top", **PLAIN)
+    _save(figure, path)
 
 
 def save_samples(
@@ -25,7 +53,7 @@ def save_samples(
     title: str,
     path: FilePath,
 ) -> None:
-    """Write the sheet in the format that the file's name ends in.
+    """Write the energies of a run, and what the chain strength did.
 
     Args:
         energies: For one or two named sets of reads, how often each energy came.
@@ -48,7 +76,7 @@ def save_samples(
     for ax in panels.values():
         ax.spines[["top", "right"]].set_visible(False)
     figure.suptitle(printable(title), size=14, **PLAIN)
-    write_atomically(path, render(figure, Path(path).suffix[1:].lower()))
+    _save(figure, path)
 
 
 def _draw_energies(energies: Mapping[str, Mapping[float, int]], ax: "Axes") -> None:
@@ -78,3 +106,7 @@ def _draw_trials(
     ticks = np.geomspace(min(used, *strengths), max(used, *strengths), 5)
     ax.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
     ax.minorticks_off()
+
+
+def _save(figure: "Figure", path: FilePath) -> None:
+    write_atomically(path, render(figure, Path(path).suffix[1:].lower()))

@@ -1,4 +1,4 @@
-"""A script that runs one method, in a process that can be ended.
+"""The script that runs one method of ``octembed compare``, in a process that can be ended.
 
 It reads the job as a line of JSON, and prints the outcome as another. If it wants the parent to
 keep the time limit, it first prints ``time me`` and waits for its input to close.
