@@ -9,8 +9,7 @@ from dwave_octembed.search.traits import Traits
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.stars import star_start
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
-from dwave_octembed.solvers.wires.anneal import WireAnneal
-from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 from dwave_octembed.solvers.wires.starts import geometric_start
 
 _ANNEAL = WireAnneal(WireSchedule(temperature=2.2))

@@ -11,8 +11,7 @@ from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.search.engine import Search
 from dwave_octembed.solvers.cliques.grid import arm_grid
 from dwave_octembed.solvers.cliques.placer import BicliqueEmbed, CliqueEmbed, biclique_side
-from dwave_octembed.solvers.wires.anneal import WireAnneal
-from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 from dwave_octembed.solvers.wires.starts import crowded_start, two_sided_start
 
 _LAYOUTS = FastOCTEmbed(runs=32), KlymkoEmbed()

@@ -6,9 +6,8 @@ from dwave_octembed.search.route import Needs, Step
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.subgraph.stretch import StretchSublattice
-from dwave_octembed.solvers.swaps.anneal import FINDING, SHORTENING, SwapAnneal
-from dwave_octembed.solvers.wires.anneal import WireAnneal
-from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.swaps.annealer import FINDING, SHORTENING, SwapAnneal
+from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 
 _BENDABLE_LENGTH = 2.5  # the mean chain length up to which a full polish pays
 _STRAIGHT_LENGTH = 4  # and from which it only trims the ends
@@ -69,8 +68,8 @@ BRIEF_POLISH = Step(Polish(), Needs.VALID, BRIEF)
 GENTLE_POLISH = Step(Polish(temperature=0.15), Needs.VALID, BRIEF)
 STRETCH = Step(StretchSublattice(spacing=2), Needs.CONFLICTS)
 STRETCH_FULLY = Step(StretchSublattice(spacing=1), Needs.CONFLICTS)
-SWAP = Step(SwapAnneal(FINDING), Needs.CONFLICTS)
-FIND_BY_SWAPS = Step(SwapAnneal(FINDING))
+SWAP = Step(SwapAnneal(FINDING, sweeps=2000), Needs.CONFLICTS)
+FIND_BY_SWAPS = Step(SwapAnneal(FINDING, sweeps=2000))
 SETTLE_BY_SWAPS = Step(SwapAnneal(SHORTENING))
 SHORTEN_BY_SWAPS = Step(SwapAnneal(SHORTENING), Needs.VALID, _swap_if_short)
 ROUTE_HUBS = Step(route_hubs, Needs.CONFLICTS)

@@ -52,7 +52,7 @@ def test_the_search_is_as_good_as_stored():
 
 
 def test_the_guard_notices_a_short_anneal(monkeypatch):
-    from dwave_octembed.solvers.wires import anneal
+    from dwave_octembed.solvers.wires import annealer as anneal
 
     full = anneal._num_rounds
     monkeypatch.setattr(anneal, "_num_rounds", lambda *arguments: 0.02 * full(*arguments))

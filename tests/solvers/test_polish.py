@@ -11,7 +11,7 @@ from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.minors import find_defects
-from dwave_octembed.solvers.qubits.annealer import QubitAnnealer
+from dwave_octembed.solvers.qubits.polish import QubitAnnealer
 from tests.graphs import assert_valid, num_qubits
 
 

@@ -13,8 +13,7 @@ from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.solvers.router.forest import NONE
-from dwave_octembed.solvers.router.negotiation import Negotiation
-from dwave_octembed.solvers.router.schedule import AFRESH
+from dwave_octembed.solvers.router.repair import AFRESH, Negotiation
 
 
 def seeded(seed=0, **settings):

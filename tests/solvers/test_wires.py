@@ -21,7 +21,7 @@ from dwave_octembed._core.graph import IndexGraph, read_graph
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.paper.biclique import biclique_of
 from dwave_octembed.solvers.wires.annealer import WireAnnealer, WireSchedule
-from dwave_octembed.solvers.wires.proposals import save
+from dwave_octembed.solvers.wires.moves import save
 from dwave_octembed.solvers.wires.refit import survey
 from dwave_octembed.solvers.wires.spans import chains_of, qubits_of, spans_of, start_spans
 from dwave_octembed.solvers.wires.state import FAR, NEVER, NONE

@@ -9,10 +9,10 @@ from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.objective import Score
 from dwave_octembed.model.ranking import count_conflicts, is_acceptable, rank
+from dwave_octembed.solvers.cooling import anneal
 from dwave_octembed.solvers.qubits.even import Even
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
-from dwave_octembed.solvers.schedule import anneal
 from dwave_octembed.solvers.wires.annealer import WireAnnealer, WireSchedule
 from dwave_octembed.solvers.wires.spans import chains_of, require_wires, start_spans
 

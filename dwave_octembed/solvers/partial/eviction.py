@@ -17,6 +17,7 @@ from dwave_octembed._core.rng import below, tolerance, uniform
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.confinement import may_use
 from dwave_octembed.model.context import Context
+from dwave_octembed.solvers.cooling import anneal, between, plan_race
 from dwave_octembed.solvers.partial.ownership import (
     FREE,
     Ownership,
@@ -27,7 +28,6 @@ from dwave_octembed.solvers.partial.ownership import (
     qubit_beside,
     random_neighbor,
 )
-from dwave_octembed.solvers.schedule import anneal, between, plan_race
 
 _LONGEST = 8  # of a new chain
 _MOST_NEIGHBORS = 62  # kept ones, of a variable that moves; each has a bit in a word

@@ -12,10 +12,10 @@ from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import owners
+from dwave_octembed.solvers.cooling import anneal, between, plan_race
 from dwave_octembed.solvers.partial.part import Part, carried
-from dwave_octembed.solvers.schedule import anneal, between, plan_race
+from dwave_octembed.solvers.swaps.moves import Rates, fill, run_sweeps
 from dwave_octembed.solvers.swaps.partition import NONE, empty_partition
-from dwave_octembed.solvers.swaps.sweeps import Rates, fill, run_sweeps
 
 _MOVES_PER_STEP = 50_000  # some 10 ms
 _LEAST_STEPS = 30

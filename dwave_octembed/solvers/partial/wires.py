@@ -7,8 +7,8 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
-from dwave_octembed.solvers.wires.anneal import run_annealers
 from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.wires.annealer import anneal_wires as run_annealers
 from dwave_octembed.solvers.wires.state import UNIT_WEIGHT
 
 _HEAVIEST = 100  # in typical weights; sums of penalties must stay within 32 bits

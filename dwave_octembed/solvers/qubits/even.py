@@ -11,12 +11,17 @@ from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import owners
 from dwave_octembed.model.ranking import count_conflicts
-from dwave_octembed.solvers.qubits.moves import MoveMix, build_scratch, run_moves
-from dwave_octembed.solvers.qubits.occupancy import FREE, build_occupancy
-from dwave_octembed.solvers.schedule import between
+from dwave_octembed.solvers.cooling import between
+from dwave_octembed.solvers.qubits.moves import (
+    FREE,
+    MoveMix,
+    build_occupancy,
+    build_scratch,
+    run_moves,
+)
 
-_MOVES_PER_STEP = 40_000  # some 10 ms
-_STEPS_PER_COOLING = 20
+_MOVES_PER_BATCH = 40_000  # some 10 ms
+_BATCHES_PER_COOLING = 20
 _COLDEST = 0.05
 
 
@@ -71,12 +76,12 @@ class Even:
         scratch = build_scratch(state, context.rng)
         for hottest, sweeps in self.coolings if state.used[0] else ():
             num_moves = context.effort * sweeps * length * len(lengths)
-            num_steps = max(_STEPS_PER_COOLING, math.ceil(num_moves / _MOVES_PER_STEP))
-            for done in range(num_steps):
+            num_batches = max(_BATCHES_PER_COOLING, math.ceil(num_moves / _MOVES_PER_BATCH))
+            for done in range(num_batches):
                 if (lengths == length).all() or context.deadline.expired:
                     break
-                temperature = between(hottest, _COLDEST, done / num_steps)
-                moves = math.ceil(num_moves / num_steps)
+                temperature = between(hottest, _COLDEST, done / num_batches)
+                moves = math.ceil(num_moves / num_batches)
                 run_moves(
                     state, problem.adjacency, permits, costs, temperature, MoveMix(), moves, scratch
                 )

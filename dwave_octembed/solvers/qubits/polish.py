@@ -1,23 +1,86 @@
-"""The chain pass that runs the qubit annealer."""
+"""The qubit annealer, and the pass that shortens chains with it."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from dwave_octembed._core.arrays import gather
+from dwave_octembed._core.arrays import Ints, gather
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.minors import owners
+from dwave_octembed.model.objective import Score
 from dwave_octembed.model.ranking import count_conflicts
-from dwave_octembed.solvers.qubits.annealer import QubitAnnealer
-from dwave_octembed.solvers.qubits.occupancy import FREE
-from dwave_octembed.solvers.schedule import anneal, plan_race, require_temperature
+from dwave_octembed.solvers.cooling import between, cool, require_temperature
+from dwave_octembed.solvers.qubits.moves import (
+    FREE,
+    MoveMix,
+    build_occupancy,
+    build_scratch,
+    run_moves,
+)
 
-_MOVES_PER_STEP = 40_000  # some 10 ms
-_LEAST_STEPS = 8
-_LEAST_RACE = 300_000  # moves; in a shorter run, threads lose more than they save
+_FINAL_TEMPERATURE = 0.15
+_QUENCH = 0.97  # from this point of the schedule, no qubit is added any more
+
+
+class QubitAnnealer:
+    """Anneals a valid embedding, given as each qubit's owner.
+
+    Attributes:
+        best: The owners in the best embedding so far.
+        best_score: Its score by the objective.
+    """
+
+    def __init__(
+        self,
+        confinement: Confinement,
+        owner: Ints,
+        temperature: float,
+        moves_per_batch: int,
+        context: Context,
+    ) -> None:
+        self._confinement, self._context = confinement, context
+        self._temperature, self._moves = temperature, moves_per_batch
+        problem, target = confinement.problem, confinement.target
+        self._state = build_occupancy(problem, target, owner, confinement.permits)
+        self._scratch = build_scratch(self._state, context.rng)
+        self.best, self.best_score = owner, self._score()
+        self._record = int(self._lengths.max())
+
+    @property
+    def is_done(self) -> bool:
+        """Whether no chain can move, or none can get shorter."""
+        return self._record == 1 or not self._state.used[0]
+
+    def advance(self, progress: float) -> None:
+        """Run one batch of moves."""
+        lengths = self._lengths
+        size = min(len(self.best), int(lengths.max()) + self._moves) + 2
+        costs = self._context._objective.length_costs(size, lengths.mean(), self._record, progress)
+        is_quenched = progress > _QUENCH
+        temperature = (
+            0.01 if is_quenched else between(self._temperature, _FINAL_TEMPERATURE, progress)
+        )
+        problem, permits = self._confinement.problem.adjacency, self._confinement.permits
+        run_moves(
+            self._state, problem, permits, costs, temperature, MoveMix(), self._moves, self._scratch
+        )
+        if (score := self._score()) < self.best_score:
+            self.best, self.best_score = self._state.qubits.owner.copy(), score
+            self._record = int(self._lengths.max())
+
+    def _score(self) -> Score:
+        return self._context._objective.score(self._lengths[: self._confinement.num_variables])
+
+    @property
+    def _lengths(self) -> Ints:
+        return self._state.length[:-1]
+
+
+_MOVES_PER_BATCH = 40_000  # some 10 ms
+_LEAST_BATCHES = 8
 _SWEEPS = 1700  # moves per qubit
 
 
@@ -51,18 +114,15 @@ class Polish:
         if num_moves <= 0 or context.deadline.expired or count_conflicts(embedding, context):
             return embedding
 
-        racers, share = plan_race(context.threads if num_moves > _LEAST_RACE else 1)
-        num_moves *= share
         confinement = Confinement(embedding.problem, embedding.chip.graph, context.constraints)
         owner = owners(confinement.extend(embedding.chains), confinement.target)
-        num_steps = math.ceil(max(num_moves**0.5 / 10, num_moves / _MOVES_PER_STEP, _LEAST_STEPS))
-        moves_per_step = math.ceil(num_moves / num_steps)
-        annealers = [
-            QubitAnnealer(confinement, owner, self.temperature, moves_per_step, context)
-            for _ in range(racers)
-        ]
-        anneal(annealers, num_steps, context.deadline)
-        owner = min(annealers, key=lambda annealer: annealer.best_score).best
+        num_batches = math.ceil(
+            max(num_moves**0.5 / 10, num_moves / _MOVES_PER_BATCH, _LEAST_BATCHES)
+        )
+        moves_per_batch = math.ceil(num_moves / num_batches)
+        annealer = QubitAnnealer(confinement, owner, self.temperature, moves_per_batch, context)
+        cool(annealer, num_batches, context.deadline)
+        owner = annealer.best
         used = np.flatnonzero(owner != FREE)
         chains = gather(owner[used], used, confinement.problem.num_nodes)
         return ChainEmbedding(embedding.problem, embedding.chip, confinement.strip(chains))

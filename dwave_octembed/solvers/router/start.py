@@ -1,13 +1,19 @@
-"""Where routing begins: the usable part of given chains, and an order for the rest."""
+"""Where routing begins: the usable part of given chains, and an order and a place for the rest."""
 
+import bisect
 import heapq
+import operator
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Flags, Ints, offsets
+from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
+from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel
+from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.confinement import Confinement
 from dwave_octembed.model.minors import find_claims
 from dwave_octembed.solvers.router.forest import (
@@ -18,7 +24,7 @@ from dwave_octembed.solvers.router.forest import (
     contact_unmet,
     mark_arcs,
 )
-from dwave_octembed.solvers.router.instance import Instance
+from dwave_octembed.solvers.router.regrow import Instance
 
 
 @kernel
@@ -76,3 +82,102 @@ def placement_order(confinement: Confinement, is_placed: Flags, rng: np.random.G
                     keys[neighbor] -= 1
                     heapq.heappush(heap, (keys[neighbor], neighbor))
     return np.array(order, np.int32)
+
+
+_CANDIDATES = 8  # random qubits, of which the best connected is taken
+_SMALL = 0.1  # of the variables, in a component that is restarted on its own
+_SPREAD = 3  # a piece may be preferred to one that is up to so many times as large
+
+
+class _Size(NamedTuple):
+    """What a component has; none of its minors has more."""
+
+    cycles: int
+    branches: int  # the sum of what the degrees have above 2
+    nodes: int
+
+
+class _Components(NamedTuple):
+    of_node: Ints
+    nodes: Ints  # component by component
+    start: Ints  # per component: where its nodes begin
+    sizes: list[_Size]
+    walks: Ints  # per node: those of one or two edges from it
+
+    def pick(self, components: Ints, rng: np.random.Generator) -> Ints:
+        """Return a random node of each of these components."""
+        return self.nodes[rng.integers(self.start[components], self.start[components + 1])]
+
+
+def choose_first_qubits(confinement: Confinement, rng: np.random.Generator) -> Ints:
+    """Return a qubit per variable. Each component goes to a piece of the target with room."""
+    parts, pieces = _components(confinement.problem), _pieces(confinement.target)
+    piece = _assign(parts.sizes, pieces.sizes, rng)
+    candidates = pieces.pick(np.tile(piece, (_CANDIDATES, 1)), rng)
+    chosen = candidates[pieces.walks[candidates].argmax(axis=0), np.arange(len(piece))]
+    first, permits = chosen[parts.of_node].astype(np.int32), confinement.permits
+    restricted = np.flatnonzero(permits.end > permits.start)
+    choice = rng.integers(permits.start[restricted], permits.end[restricted])
+    first[restricted] = permits.qubit[choice]
+    return first
+
+
+def restart_stuck(embedding: ChainEmbedding, rng: np.random.Generator) -> ChainEmbedding | None:
+    """Rip up each component with a shared qubit, and put one of its variables elsewhere.
+
+    Of many components, some are stuck in any try, so each needs tries of its own. Return None
+    unless there are such components, and all of them are small.
+    """
+    parts, pieces = _components(embedding.problem), _pieces(embedding.chip.graph)
+    variable, qubit = flatten(embedding.chains)
+    is_shared = np.bincount(qubit)[qubit] > 1
+    stuck, claim = np.unique(parts.of_node[variable[is_shared]], return_index=True)
+    if not len(stuck) or np.diff(parts.start)[stuck].max() > _SMALL * len(parts.nodes):
+        return None
+    is_stuck = np.isin(parts.of_node, stuck).tolist()
+    chains = [() if is_stuck[v] else chain for v, chain in enumerate(embedding.chains)]
+    piece = pieces.of_node[qubit[is_shared][claim]]
+    for v, first in zip(parts.pick(stuck, rng), pieces.pick(piece, rng), strict=True):
+        chains[v] = (int(first),)
+    return ChainEmbedding(embedding.problem, embedding.chip, chains)
+
+
+def _assign(needs: list[_Size], rooms: list[_Size], rng: np.random.Generator) -> Ints:
+    """Return a piece for each part, the choosiest first. Chance makes tries differ."""
+    piece = np.zeros(len(needs), int)
+    if len(rooms) == 1:
+        return piece
+    # Pieces with equal room are one entry, which keeps this quick for thousands of them.
+    alike: dict[_Size, list[int]] = {}
+    ranked: list[tuple[float, _Size]] = []
+
+    def offer(room: _Size, index: int) -> None:
+        if room not in alike:
+            bisect.insort(ranked, (-sum(room) * rng.uniform(1, _SPREAD), room))
+        alike.setdefault(room, []).append(index)
+
+    for index in rng.permutation(len(rooms)).tolist():
+        offer(rooms[index], index)
+    for part in sorted(range(len(needs)), key=needs.__getitem__, reverse=True):
+        need = needs[part]
+        fitting = (i for i, (_, room) in enumerate(ranked) if all(map(operator.ge, room, need)))
+        room = ranked[place := next(fitting, 0)][1]
+        piece[part] = index = alike[room].pop()
+        if not alike[room]:
+            del alike[room], ranked[place]
+        offer(_Size(*map(operator.sub, room, need)), index)
+    return piece
+
+
+def _components(graph: IndexGraph) -> _Components:
+    roots, of_node = np.unique(component_roots(graph.num_nodes, graph.edges), return_inverse=True)
+    nodes = np.bincount(of_node)
+    cycles = np.bincount(of_node[graph.edges[:, 0]], minlength=len(roots)) - nodes + 1
+    branches = np.bincount(of_node, np.maximum(graph.degrees - 2, 0)).astype(int)
+    sizes = list(map(_Size, cycles.tolist(), branches.tolist(), nodes.tolist()))
+    tails, heads = graph.edges.ravel(), graph.edges[:, ::-1].ravel()
+    walks = np.bincount(tails, 1 + graph.degrees[heads], graph.num_nodes)
+    return _Components(of_node, np.argsort(of_node, kind="stable"), offsets(nodes), sizes, walks)
+
+
+_pieces = lru_cache(maxsize=8)(_components)  # targets come back; problems seldom do

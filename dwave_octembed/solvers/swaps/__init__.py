@@ -5,6 +5,5 @@ hubs, trees and full targets, where one variable can move only if another makes 
 that of swap-shift annealing (Sugie and others, 2021). As in the breakout method (Morris, 1993), a
 demand that stays unmet gets heavier.
 
-``partition`` stores the chains, ``moves`` and ``bridges`` change them, ``sweeps`` chooses the
-moves and adjusts the weights, ``annealer`` is one run, and ``anneal`` is the chain pass.
+``partition`` stores the chains, ``moves`` changes them, and ``annealer`` is the pass.
 """

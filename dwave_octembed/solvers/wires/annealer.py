@@ -1,18 +1,19 @@
-"""One run of the wire annealer: its schedule, and what it makes of the chain constraints."""
+"""The wire annealer as a pass: its schedule, the length of a run, and the run itself."""
 
 import math
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, Records, records
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.wires import WireGrid
+from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
-from dwave_octembed.solvers.schedule import between
-from dwave_octembed.solvers.wires.proposals import MoveMix
+from dwave_octembed.model.ranking import rank
+from dwave_octembed.solvers.cooling import between, cool
+from dwave_octembed.solvers.wires.moves import MoveMix
 from dwave_octembed.solvers.wires.rounds import (
     MOVES_PER_VARIABLE,
     SCORES,
@@ -21,7 +22,13 @@ from dwave_octembed.solvers.wires.rounds import (
     lay_out,
     run_rounds,
 )
-from dwave_octembed.solvers.wires.spans import absent_spans, spans_of
+from dwave_octembed.solvers.wires.spans import (
+    absent_spans,
+    chains_of,
+    require_wires,
+    spans_of,
+    start_spans,
+)
 from dwave_octembed.solvers.wires.state import (
     FAR,
     NEVER,
@@ -33,7 +40,7 @@ from dwave_octembed.solvers.wires.state import (
     build_scratch,
 )
 
-_ARCS_PER_STEP = 1_000_000  # some 10 ms
+_ARCS_PER_BATCH = 1_000_000  # some 10 ms
 _OVERHEAD = 40  # a move costs as much as so many more arcs would
 
 
@@ -64,11 +71,11 @@ class WireSchedule:
     gives_up: bool = True
 
 
-def plan_steps(problem: IndexGraph, num_rounds: float) -> tuple[int, int]:
-    """Split a run into steps: return how many there are, and the rounds in each."""
+def _plan_batches(problem: IndexGraph, num_rounds: float) -> tuple[int, int]:
+    """Split a run into batches: return how many there are, and the rounds in each."""
     arcs = MOVES_PER_VARIABLE * (2 * problem.num_edges + _OVERHEAD * problem.num_nodes)
-    rounds_per_step = max(1, int(min(_ARCS_PER_STEP / arcs, num_rounds**0.5 / 2)))
-    return math.ceil(num_rounds / rounds_per_step), rounds_per_step
+    rounds_per_batch = max(1, int(min(_ARCS_PER_BATCH / arcs, num_rounds**0.5 / 2)))
+    return math.ceil(num_rounds / rounds_per_batch), rounds_per_batch
 
 
 class WireAnnealer:
@@ -85,14 +92,14 @@ class WireAnnealer:
         wires: WireGrid,
         start: Records,
         schedule: WireSchedule,
-        rounds_per_step: int,
+        rounds_per_batch: int,
         context: Context,
         weights: Ints | None = None,
     ) -> None:
         self._objective, self._schedule, self._rounds = (
             context._objective,
             schedule,
-            rounds_per_step,
+            rounds_per_batch,
         )
         n, fixed = problem.num_nodes, context.constraints.fixed
         pinned = spans_of([tuple(fixed.get(v, ())) for v in range(n)], wires)
@@ -128,20 +135,15 @@ class WireAnnealer:
         return dropped / (2 * UNIT_WEIGHT), excess, cost
 
     @property
-    def standing(self) -> float:
-        """The mean cost over the last rounds."""
-        return self._scores["running_mean"]
-
-    @property
     def is_done(self) -> bool:
         """Whether nothing can move, or half the run has left far too many conflicts to clear."""
         is_hopeless = self._is_late and self.best_score[0] > self._too_many
         return not len(self._progress.movable) or (is_hopeless and self._schedule.gives_up)
 
     def advance(self, progress: float) -> None:
-        """Run one step's rounds."""
+        """Run one batch of rounds."""
         self._is_late, length_cost = progress > 0.5, self._placement.length_cost
-        dropped, excess, _, longest, qubits, _ = self._scores.item()
+        dropped, excess, _, longest, qubits = self._scores.item()
         record = len(length_cost) if dropped or excess else longest  # only a valid one counts
         mean = qubits / len(self._progress.movable)
         costs = self._objective.length_costs(len(length_cost), mean, record, progress)
@@ -150,11 +152,6 @@ class WireAnnealer:
         costs = QUBIT * costs + self._schedule.excess_price * prices.penalty * over
         length_cost[:] = np.minimum(costs, NEVER)
         self._run(prices, self._rounds)
-
-    def adopt(self, other: Self) -> None:
-        """Continue from another run's placement."""
-        for ours, theirs in zip(self._placement, other._placement, strict=True):
-            ours[:] = theirs
 
     def _prices(self, progress: float) -> Prices:
         schedule, objective = self._schedule, self._objective
@@ -181,3 +178,75 @@ def _blocked_qubits(constraints: ChainConstraints, num_variables: int, num_qubit
         blocked[list(set().union(*constraints.restricted.values()))] = False
     blocked[list(set().union(*constraints.fixed.values()))] = True
     return blocked
+
+
+@dataclass(frozen=True)
+class RunLength:
+    """How many rounds a run has. Large and dense problems get fewer, so that time grows slowly.
+
+    Attributes:
+        rounds: For a problem of ordinary size and ``typical_degree``.
+        small: Below so many variables, a run can afford more rounds, by ``small_power``.
+        large: Above so many, it gets fewer, by ``large_power``.
+        typical_degree: Rounds fall with the mean degree over this, by ``degree_power``.
+        least_degree: Lower degrees count as this.
+        rounds_per_edge: The most that a tiny problem can use, per interaction.
+        short_qubit_rounds: Or so many over the squared length of a qubit, as chains are longer.
+    """
+
+    rounds: int = 600
+    small: int = 55
+    small_power: float = 1.5
+    large: int = 250
+    large_power: float = 0.7
+    typical_degree: float = 21
+    least_degree: float = 7
+    degree_power: float = 0.65
+    rounds_per_edge: float = 4
+    short_qubit_rounds: float = 400
+
+
+_RUN_LENGTH = RunLength()
+
+
+@dataclass(frozen=True)
+class WireAnneal:
+    """Anneals the straight parts of any chains, and returns the better of the two embeddings."""
+
+    schedule: WireSchedule
+    stage_name = "AnnealReduce"
+
+    def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
+        rounds = _num_rounds(embedding.problem, require_wires(embedding.chip))
+        if context.deadline.expired:
+            return embedding
+        annealed = anneal_wires(embedding, self.schedule, rounds, context)
+        return min(annealed, embedding, key=lambda found: rank(found, context))
+
+
+def anneal_wires(
+    embedding: ChainEmbedding,
+    schedule: WireSchedule,
+    rounds: float,
+    context: Context,
+    weights: Ints | None = None,
+) -> ChainEmbedding:
+    """Return the best of so many rounds per unit of effort, even if the start was better."""
+    problem, chip = embedding.problem, embedding.chip
+    wires, start = require_wires(chip), start_spans(embedding)
+    num_batches, rounds_per_batch = _plan_batches(problem, context.effort * rounds)
+    annealer = WireAnnealer(problem, wires, start, schedule, rounds_per_batch, context, weights)
+    cool(annealer, num_batches, context.deadline)
+    return ChainEmbedding(problem, chip, chains_of(annealer.best, chip, context.constraints))
+
+
+def _num_rounds(problem: IndexGraph, wires: WireGrid) -> float:
+    """Return the length of a run at the default effort."""
+    n, plan = problem.num_nodes, _RUN_LENGTH
+    for_size = (
+        max(1, plan.small / n) ** plan.small_power * min(1, plan.large / n) ** plan.large_power
+    )
+    degree = max(2 * problem.num_edges / n, plan.least_degree)
+    for_degree = (plan.typical_degree / degree) ** plan.degree_power
+    per_edge = max(plan.rounds_per_edge, plan.short_qubit_rounds / wires.lattice.period**2)
+    return min(plan.rounds * for_size, 1 + problem.num_edges * per_edge) * for_degree

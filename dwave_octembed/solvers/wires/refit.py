@@ -23,8 +23,17 @@ from dwave_octembed._core.lanes import (
     total,
     where,
 )
-from dwave_octembed.solvers.wires.segments import chain_length, is_present, make_absent
-from dwave_octembed.solvers.wires.state import FAR, NEVER, NONE, Grid, Placement, Scratch
+from dwave_octembed.solvers.wires.state import (
+    FAR,
+    NEVER,
+    NONE,
+    Grid,
+    Placement,
+    Scratch,
+    chain_length,
+    is_present,
+    make_absent,
+)
 
 _LOW_HALF = 2**16 - 1
 

@@ -6,20 +6,23 @@ from dwave_octembed._core.arrays import Ints, Records
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.lanes import load, splat, store, total, where
 from dwave_octembed._core.rng import below, tolerance
-from dwave_octembed.solvers.wires.moves import copy_span, is_split, try_move
-from dwave_octembed.solvers.wires.proposals import MoveMix
-from dwave_octembed.solvers.wires.segments import (
+from dwave_octembed.solvers.wires.moves import MoveMix, copy_span, is_split, try_move
+from dwave_octembed.solvers.wires.state import (
+    NONE,
+    QUBIT,
+    UNIT_WEIGHT,
+    Grid,
+    Placement,
+    Scratch,
     center_other,
     chain_length,
     insert,
     is_present,
     segment_at,
 )
-from dwave_octembed.solvers.wires.state import NONE, QUBIT, UNIT_WEIGHT, Grid, Placement, Scratch
 
 MOVES_PER_VARIABLE = 4  # in one round
 _HISTORY_MEMORY = 253  # in 256ths: the share of a history cost that outlasts a round
-_RECENCY = 0.3  # the weight of the last round in the running mean
 
 SCORES = [
     ("dropped", int),  # the best placement so far: the weight of its conflicts,
@@ -27,7 +30,6 @@ SCORES = [
     ("cost", float),  # and its cost by the objective
     ("longest", int),
     ("qubits", int),
-    ("running_mean", float),  # of the cost of the last rounds, penalties included
 ]
 
 
@@ -159,8 +161,6 @@ def _review(placement: Placement, progress: Progress, prices: Prices, is_aging: 
         qubits, longest = qubits + length, max(longest, length)
         excess += max(length - prices.max_chain_length, 0)
 
-    penalties = dropped * prices.penalty / (2 * UNIT_WEIGHT * QUBIT)
-    scores.running_mean += (qubits + penalties - scores.running_mean) * _RECENCY
     cost = qubits + prices.longest_chain_price * longest
     if dropped != scores.dropped:
         is_best = dropped < scores.dropped

@@ -8,9 +8,8 @@ from dwave_octembed.paper.biclique import Biclique
 from dwave_octembed.paper.chain_templates import ChainTemplate, VirtualChains
 from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
 from dwave_octembed.paper.virtual_hardware import VirtualHardware
-from dwave_octembed.solvers.schedule import require_temperature
-from dwave_octembed.solvers.wires.anneal import WireAnneal
-from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.cooling import require_temperature
+from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start
 
 
