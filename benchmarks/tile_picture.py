@@ -11,10 +11,9 @@ from matplotlib.figure import Figure
 from benchmarks.graphs import kings_graph
 from dwave_octembed import Chip, Context, Problem
 from dwave_octembed.solvers.crystal.chip_crystal import read_chip_crystal
-from dwave_octembed.solvers.crystal.contest import Contest
-from dwave_octembed.solvers.crystal.laying import lay
 from dwave_octembed.solvers.crystal.reading import read_crystals
 from dwave_octembed.solvers.crystal.shapes import Shapes
+from dwave_octembed.solvers.crystal.tiles import Contest, lay
 
 PATH = Path(__file__).parents[1] / "docs" / "images" / "tile.png"
 LATTICE, TARGET = kings_graph(15), pegasus_graph(6, coordinates=True)

@@ -34,10 +34,15 @@ from dwave_octembed.search.steps import (
     SWAP,
 )
 from dwave_octembed.solvers.crystal.placer import CrystalEmbed
+from dwave_octembed.solvers.subgraph.assignment import IdentityEmbed
 from dwave_octembed.solvers.subgraph.backtrack import BacktrackEmbed, may_be_subgraph
-from dwave_octembed.solvers.subgraph.identity import IdentityEmbed
+from dwave_octembed.solvers.subgraph.eviction import (
+    EvictionEmbed,
+    has_few_cycles,
+    is_loose,
+    is_mesh,
+)
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
-from dwave_octembed.solvers.subgraph.sparse import EvictionEmbed, has_few_cycles, is_loose, is_mesh
 from dwave_octembed.solvers.subgraph.sublattice import (
     SMALLEST_PIECE,
     SublatticeEmbed,

@@ -9,7 +9,7 @@ from dwave_octembed.paper.cliques import KlymkoEmbed
 from dwave_octembed.paper.oct import FastOCTEmbed
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.search.engine import Search
-from dwave_octembed.solvers.cliques.grid import arm_grid
+from dwave_octembed.solvers.cliques.arms import arm_grid
 from dwave_octembed.solvers.cliques.placer import BicliqueEmbed, CliqueEmbed, biclique_side
 from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 from dwave_octembed.solvers.wires.starts import crowded_start, two_sided_start

@@ -5,7 +5,7 @@ from dwave_octembed.search.hubs import route_hubs
 from dwave_octembed.search.route import Needs, Step
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
-from dwave_octembed.solvers.subgraph.stretch import StretchSublattice
+from dwave_octembed.solvers.subgraph.sublattice import StretchSublattice
 from dwave_octembed.solvers.swaps.annealer import FINDING, SHORTENING, SwapAnneal
 from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 

@@ -10,7 +10,7 @@ from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 from dwave_octembed import Chip, Context, Problem
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.solvers.cliques import arms
-from dwave_octembed.solvers.cliques.grid import arm_grid
+from dwave_octembed.solvers.cliques.arms import arm_grid
 from dwave_octembed.solvers.cliques.placer import BicliqueEmbed, CliqueEmbed, biclique_side
 from dwave_octembed.solvers.cliques.staircase import best_staircase
 from tests.graphs import assert_valid, longest, num_qubits, with_faults

@@ -11,10 +11,10 @@ from benchmarks.graphs import kings_graph, patch, renumbered, with_foreign_edges
 from dwave_octembed import ChainEmbedding, Chip, Context, Problem
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.solvers.subgraph.backtrack import BacktrackEmbed, may_be_subgraph
-from dwave_octembed.solvers.subgraph.identity import IdentityEmbed
+from dwave_octembed.solvers.subgraph.assignment import IdentityEmbed
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
-from dwave_octembed.solvers.subgraph.sparse import EvictionEmbed
-from dwave_octembed.solvers.subgraph.stretch import StretchSublattice
+from dwave_octembed.solvers.subgraph.eviction import EvictionEmbed
+from dwave_octembed.solvers.subgraph.sublattice import StretchSublattice
 from dwave_octembed.solvers.subgraph.sublattice import SublatticeEmbed
 from dwave_octembed.solvers.subgraph.trees import TreeEmbed
 from tests.graphs import assert_valid, longest, num_qubits, real_chip, with_faults

@@ -13,10 +13,9 @@ from dwave_octembed.hardware.lattice import VERTICAL
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.cliques.grid import ArmGrid, arm_grid
-from dwave_octembed.solvers.cliques.reblock import enlarge
+from dwave_octembed.solvers.cliques.arms import ArmGrid, arm_grid
 from dwave_octembed.solvers.cliques.rectangle import best_rectangle
-from dwave_octembed.solvers.cliques.staircase import Staircase, best_staircase
+from dwave_octembed.solvers.cliques.staircase import Staircase, best_staircase, enlarge
 from dwave_octembed.solvers.wires.spans import chains_of, lengths_of, require_wires
 
 _RETRIED = 2  # so many narrower staircases may still fit, if other wires are blocked

@@ -3,8 +3,7 @@
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, Records
-from dwave_octembed.solvers.cliques.arms import UNUSABLE, Arms
-from dwave_octembed.solvers.cliques.grid import ArmGrid
+from dwave_octembed.solvers.cliques.arms import UNUSABLE, ArmGrid, Arms
 from dwave_octembed.solvers.wires.spans import absent_spans
 
 

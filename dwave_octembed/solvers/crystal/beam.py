@@ -6,8 +6,7 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Ints, Records, records
 from dwave_octembed._core.jit import step
-from dwave_octembed.solvers.crystal.quotient import FIELD_BITS, FIELD_MASK, Orbits, Sites
-from dwave_octembed.solvers.crystal.state import State
+from dwave_octembed.solvers.crystal.quotient import FIELD_BITS, FIELD_MASK, Orbits, Sites, State
 
 NONE = -1
 _SCATTER = 0x2545F4914F6CDD1D  # an odd multiplier that mixes the bits of a qubit

@@ -13,9 +13,10 @@ from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, kernel_rng, uniform
 from dwave_octembed.solvers.crystal.beam import NONE, Beam, build_beam, cheapest_chain
-from dwave_octembed.solvers.crystal.quotient import Orbits, Sites
-from dwave_octembed.solvers.crystal.state import (
+from dwave_octembed.solvers.crystal.quotient import (
     NOT_FOUND,
+    Orbits,
+    Sites,
     State,
     build_state,
     is_in_conflict,

@@ -11,15 +11,11 @@ from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.model.ranking import rank
-from dwave_octembed.solvers.crystal.cell import Crystal
 from dwave_octembed.solvers.crystal.chip_crystal import ChipCrystal, read_chip_crystal
-from dwave_octembed.solvers.crystal.contest import Contest
-from dwave_octembed.solvers.crystal.laying import lay
-from dwave_octembed.solvers.crystal.mending import mend
-from dwave_octembed.solvers.crystal.reading import read_crystals
+from dwave_octembed.solvers.crystal.mending import mend, trim
+from dwave_octembed.solvers.crystal.reading import Crystal, read_crystals
 from dwave_octembed.solvers.crystal.shapes import Shapes
-from dwave_octembed.solvers.crystal.tile import Tile
-from dwave_octembed.solvers.crystal.trimming import trim
+from dwave_octembed.solvers.crystal.tiles import Contest, Tile, lay
 from dwave_octembed.solvers.router.repair import Repair
 
 _LONGEST_CHAINS = (1, 2, 3, 4, 6)  # in a tile, in the order in which they are tried

@@ -8,11 +8,10 @@ from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.solvers.crystal.chip_crystal import read_chip_crystal
-from dwave_octembed.solvers.crystal.contest import Contest
-from dwave_octembed.solvers.crystal.coordinates import read_labels
-from dwave_octembed.solvers.crystal.laying import lay
+from dwave_octembed.solvers.crystal.labels import read_labels
 from dwave_octembed.solvers.crystal.reading import read_crystals
 from dwave_octembed.solvers.crystal.shapes import Shapes
+from dwave_octembed.solvers.crystal.tiles import Contest, lay
 from dwave_octembed.solvers.crystal.unlabeled import read_edges
 
 _WORK_PER_VARIABLE = 30_000

@@ -13,7 +13,7 @@ from dwave_octembed.hardware.texture import Texture
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.subgraph.plain import neighbor_sets, python_rng
+from dwave_octembed.solvers.subgraph.assignment import neighbor_sets, python_rng
 
 _FIRST_STEPS, _STEPS_PER_VARIABLE = 30, 2
 _RUN_STEPS, _RUN_STEPS_PER_PLACED = 20, 2  # before a restart

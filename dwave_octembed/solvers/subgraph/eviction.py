@@ -1,4 +1,4 @@
-"""A local search that completes a placement with one qubit a variable.
+"""A local search that completes an assignment, and the placer that grows a loose graph with it.
 
 The placed variables are always valid together. A waiting variable takes the qubit at which it
 evicts the least weight: the qubit's owner, and the neighbours that it would not reach. Whoever
@@ -6,23 +6,65 @@ has to be placed again grows heavier, so the hard variables settle first and the
 A contested qubit grows dearer, which pushes variables out of crowded places.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Flags, Ints
+from dwave_octembed._core.arrays import Flags, Floats, Ints
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import Adjacency, IndexGraph
+from dwave_octembed._core.hops import UNREACHED, hops_from
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, kernel_rng
+from dwave_octembed.hardware.chip import Chip, per_chip
+from dwave_octembed.hardware.texture import Texture
+from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
-from dwave_octembed.solvers.subgraph.placement import WAITING
+from dwave_octembed.model.problem import Problem
+from dwave_octembed.solvers.subgraph.assignment import WAITING, as_chains, count_waiting
+
+_MOST_DEGREE = 0.4  # the problem's mean degree, as a share of the chip's
+_FEW_CYCLES = 2  # times the chip's mean degree
+_LARGEST = 1000  # variables; in a larger mesh, flaws freeze in as it grows
+_PATIENCE = 40  # fruitless moves per variable
 
 _FREE = _NO_QUBIT = -1
 _CONTEST_PRICE = 4  # what a qubit gains in price when it changes hands, in units of weight
 _PARENT_WEIGHT = 2**40  # outweighs all else
 _SMALL = 8  # variables; a component of no more may be evicted whole
 _MOVES_PER_CALL = 10_000  # some 10 ms
+
+_CORNERS = 8
+
+
+def is_loose(problem: Problem, chip: Chip) -> bool:
+    """Return whether the problem is small, and its variables have far fewer edges than qubits."""
+    degree = 2 * problem.num_edges / problem.num_nodes
+    return problem.num_nodes <= _LARGEST and degree <= _MOST_DEGREE * chip.graph.degrees.mean()
+
+
+def has_few_cycles(problem: Problem, chip: Chip) -> bool:
+    """Return whether the problem is so close to a forest that its shape hardly matters."""
+    surplus = problem.num_edges - (problem.degrees > 0).sum()
+    return surplus <= _FEW_CYCLES * chip.graph.degrees.mean()
+
+
+def is_mesh(problem: Problem) -> bool:
+    """Return whether the problem's cycles are mostly short ones, as in a grid."""
+    return Texture(problem).is_meshed
+
+
+@dataclass(frozen=True)
+class EvictionEmbed:
+    """Grow the problem from the middle of the chip by local search. It succeeds or gives None."""
+
+    def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
+        qubits = np.full(problem.num_nodes, WAITING)
+        qubits[middle_of(problem)] = middle_qubit(chip)
+        patience = _PATIENCE * problem.num_nodes * context.effort
+        qubits = complete(problem, chip.graph, qubits, patience, context)
+        return None if count_waiting(qubits) else as_chains(problem, chip, qubits)
 
 
 class _State(NamedTuple):
@@ -39,7 +81,7 @@ class _State(NamedTuple):
     rng: Ints
 
 
-class Forest(NamedTuple):
+class Branches(NamedTuple):
     """Trees that hang from their roots."""
 
     parent: Ints  # per node; a root is its own
@@ -52,7 +94,7 @@ def complete(
     qubits: Ints,
     patience: float,
     context: Context,
-    forest: Forest | None = None,
+    forest: Branches | None = None,
 ) -> Ints:
     """Return the fullest valid placement that is reached from a valid, partial one.
 
@@ -178,3 +220,32 @@ def _evict(state: _State, variable: int) -> None:
     state.qubit[variable] = WAITING
     state.waiting[state.counts[0]] = variable
     state.counts[0] += 1
+
+
+def middle_of(graph: IndexGraph) -> int:
+    """Return a well connected node that is near to all corners of the largest component."""
+    hops = _hops_from_corners(graph)
+    remoteness = (hops**2).sum(axis=1) - graph.degrees
+    return int(np.where(hops[:, 0] == UNREACHED, np.inf, remoteness).argmin())
+
+
+@per_chip
+def middle_qubit(chip: Chip) -> int:
+    """Return the middle of a chip."""
+    return middle_of(chip.graph)
+
+
+@per_chip
+def coordinates(chip: Chip) -> Floats:
+    """Return a point for each qubit, such that qubits that are few hops apart lie close."""
+    return _hops_from_corners(chip.graph)
+
+
+def _hops_from_corners(graph: IndexGraph) -> Floats:
+    """Return a column of hops for each of a few nodes that are far from each other."""
+    component = component_roots(graph.num_nodes, graph.edges)
+    nearest, columns = hops_from(graph, int(np.bincount(component).argmax())), []
+    for _ in range(_CORNERS):
+        columns.append(hops_from(graph, int(nearest.argmax())))
+        nearest = np.min(columns, axis=0)
+    return np.array(columns, np.float32).T

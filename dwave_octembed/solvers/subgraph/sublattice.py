@@ -1,37 +1,42 @@
-"""Chains of one qubit, for problems that are shaped like a part of a lattice."""
+"""Chains of one qubit, for problems that are shaped like a part of the chip's lattice.
+
+Where faults spoil every position, the piece is pulled apart, so that the router has room to go
+around them. It is cut along straight lines, and a cell of free wires opens in each cut. A variable
+whose qubit spans a cut takes a second one, further along its wire.
+"""
 
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.arrays import Ints, gather, offsets, ranges
 from dwave_octembed._core.backtracking import neighbor_lists
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places
-from dwave_octembed.hardware.locate import locate
-from dwave_octembed.hardware.recognize import recognize_labels
+from dwave_octembed.hardware.recognize import locate, recognize_labels
 from dwave_octembed.hardware.sites import sites_of
 from dwave_octembed.hardware.texture import Texture
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.subgraph.eviction import complete
-from dwave_octembed.solvers.subgraph.placement import (
+from dwave_octembed.solvers.subgraph.assignment import (
     LEAST_PLACED,
     WAITING,
     as_chains,
     count_waiting,
     keep_valid,
+    neighbor_sets,
+    python_rng,
 )
-from dwave_octembed.solvers.subgraph.plain import neighbor_sets, python_rng
-from dwave_octembed.solvers.subgraph.slide import best_positions, chip_sites
-from dwave_octembed.solvers.subgraph.twins import TwinSearch
+from dwave_octembed.solvers.subgraph.eviction import complete
+from dwave_octembed.solvers.subgraph.sliding import TwinSearch, best_positions, chip_sites
 
 _USUAL_SHORE = 4
 SMALLEST_PIECE = 24  # variables; the local search places smaller components
@@ -40,6 +45,8 @@ _RETRIES, _NEAR_MISS = 2, 4  # after a try that leaves so few variables waiting
 _PATIENCE, _PATIENCE_PER_WAITING = 10_000, 1000  # fruitless moves
 _MOST_WAITING = 30  # that add to the patience
 _WORTH_A_SEARCH = 3  # times the waiting variables of the best position so far
+
+_MOST_OVERHANGING = 0.06  # the share of the nodes; more means that the piece overhangs the chip
 
 
 def may_be_sublattice(problem: Problem, chip: Chip) -> bool:
@@ -171,3 +178,57 @@ def _completed(problem: IndexGraph, target: IndexGraph, qubits: Ints, context: C
         return qubits
     patience = _PATIENCE + _PATIENCE_PER_WAITING * min(waiting, _MOST_WAITING)
     return complete(problem, target, qubits, patience * context.effort, context)
+
+
+@dataclass(frozen=True)
+class StretchSublattice:
+    """Lay the problem's largest piece of lattice afresh, stretched. The rest is left unplaced.
+
+    If that does not fit on the chip, the given chains pass through.
+
+    Args:
+        spacing: The cells from one cut to the next.
+    """
+
+    spacing: int
+
+    def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
+        problem, chip, rng = embedding.problem, embedding.chip, python_rng(context)
+        if chip.wires is None:
+            return embedding
+        lattice = chip.wires.lattice
+        members, layouts = next(pieces_of(problem, lattice, rng, context), (None, []))
+        if members is None or not layouts:
+            return embedding
+        located = np.flatnonzero(layouts[0].side != NOWHERE)
+        members, places = members[located], layouts[0].take(located)
+        graph, places, origin = stretch(problem.subgraph(members), places, lattice, self.spacing)
+        qubits = lay_piece(graph, [places], chip, np.empty(0, int), rng, context, positions=1)
+        if qubits is None or count_waiting(qubits) > _MOST_OVERHANGING * graph.num_nodes:
+            return embedding
+        placed = qubits != WAITING
+        chains = gather(members[origin[placed]], qubits[placed], problem.num_nodes)
+        return ChainEmbedding(problem, chip, chains)
+
+
+def stretch(
+    piece: IndexGraph, places: Places, lattice: Lattice, spacing: int
+) -> tuple[IndexGraph, Places, Ints]:
+    """Return a larger piece that has this one as a minor, its places, and each node's origin."""
+    side, wire, slot = places
+    # Cut i lies before wire i * spacing * period of the other side, and so within one slot.
+    cut_slot = lattice.crossing_slot(side, wire, np.zeros_like(wire))
+    cuts_before = (slot - cut_slot - 1) // spacing
+    lengths = 1 + ((slot - cut_slot) % spacing == 0)
+    origin, slots = ranges(slot + cuts_before, lengths)
+    wires = wire + wire // (spacing * lattice.period) * lattice.period
+    stretched = Places(side[origin], wires[origin], slots)
+
+    start = offsets(lengths)
+    ends = start[:-1], start[1:] - 1
+    first, second = piece.edges.T
+    edges = np.full((piece.num_edges, 2), ends[0][first, None])  # loops, unless a coupler is found
+    for near, far in product(ends, ends):
+        is_coupled = lattice.coupled(stretched.take(near[first]), stretched.take(far[second]))
+        edges[is_coupled] = np.column_stack([near[first], far[second]])[is_coupled]
+    return IndexGraph(len(origin), np.vstack([edges, np.column_stack(ends)])), stretched, origin

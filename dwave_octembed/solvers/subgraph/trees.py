@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, gather
+from dwave_octembed._core.arrays import Floats, Ints, gather
 from dwave_octembed._core.backtracking import neighbor_lists
 from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
@@ -15,14 +15,15 @@ from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.subgraph.eviction import Forest, complete
-from dwave_octembed.solvers.subgraph.middle import middle_qubit
-from dwave_octembed.solvers.subgraph.placement import LEAST_PLACED, WAITING, count_waiting
-from dwave_octembed.solvers.subgraph.spread import spread_branches
+from dwave_octembed.solvers.subgraph.assignment import LEAST_PLACED, WAITING, count_waiting
+from dwave_octembed.solvers.subgraph.eviction import Branches, complete, coordinates, middle_qubit
 
 _PATIENCE, _FULL_SIZE = 60, 100  # fruitless moves per variable; fewer variables count as so many
 _NEAR_MISS, _PERSISTENCE = 0.04, 4  # with this share waiting, so many times the patience pays
 _STRETCHED = 0.005, 0.015, 0.04, 0.07, 0.12, 0.2  # the shares of the variables with two qubits
+
+_SMALLEST_BRANCH = 4  # variables
+_MOST_BRANCHES = 400  # each costs a pass over the chip
 
 
 def is_forest(problem: IndexGraph) -> bool:
@@ -86,7 +87,7 @@ def _grow(graph: IndexGraph, chip: Chip, is_spread: bool, context: Context) -> I
     return qubits
 
 
-def _hang_from_centroids(graph: IndexGraph) -> Forest:
+def _hang_from_centroids(graph: IndexGraph) -> Branches:
     neighbors, left = neighbor_lists(graph), graph.degrees.tolist()
     parent, size = list(range(graph.num_nodes)), [1] * graph.num_nodes
     # Folding in the lightest leaf each time ends at a centroid.
@@ -100,7 +101,7 @@ def _hang_from_centroids(graph: IndexGraph) -> Forest:
             left[above] -= 1
             if left[above] == 1:
                 heapq.heappush(leaves, (size[above], above))
-    return Forest(np.array(parent), np.array(size))
+    return Branches(np.array(parent), np.array(size))
 
 
 def _stretch(parent: Ints, branches: Ints) -> tuple[IndexGraph, Ints]:
@@ -110,3 +111,30 @@ def _stretch(parent: Ints, branches: Ints) -> tuple[IndexGraph, Ints]:
     above[branches] = n + np.arange(len(branches))
     edges = np.column_stack([np.arange(len(above)), above])
     return IndexGraph(len(above), edges), np.concatenate([np.arange(n), branches])
+
+
+def spread_branches(forest: Branches, qubits: Ints, chip: Chip) -> Ints:
+    """Return a placement of one root, extended by the variables that carry its largest branches."""
+    (parent, size), points, qubits = forest, coordinates(chip), qubits.copy()
+    is_free = ~np.isin(np.arange(len(points)), qubits)
+    load = np.zeros(len(points), np.float32)
+    footprint: dict[int, Floats] = {}
+    norms = (points**2).sum(axis=1)
+    for node in np.argsort(-size, kind="stable")[:_MOST_BRANCHES].tolist():
+        if size[node] < _SMALLEST_BRANCH or parent[node] == node or qubits[parent[node]] == WAITING:
+            continue
+        options = chip.graph.neighbors(qubits[parent[node]])
+        options = options[is_free[options]]
+        if not len(options):
+            continue
+        # A footprint is a bell curve that covers about as many qubits as the branch needs.
+        squared_distances = norms + norms[options, None] - 2 * points[options] @ points.T
+        width = np.partition(squared_distances[0], size[node])[size[node]] + 1
+        footprints = np.exp(squared_distances / -width)
+        footprints /= footprints.sum(axis=1, keepdims=True)
+        load -= size[node] * footprint.get(parent[node], 0)
+        best = (footprints @ load).argmin()
+        qubits[node], footprint[node] = options[best], footprints[best].copy()
+        is_free[options[best]] = False
+        load += size[node] * footprint[node]
+    return qubits

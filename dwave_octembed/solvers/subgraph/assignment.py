@@ -1,12 +1,20 @@
-"""A placement is an array with a qubit for each variable, or ``WAITING``. No two are the same."""
+"""Assignments: arrays with a different qubit for each variable, or ``WAITING`` for one without.
+
+The plainest one puts each variable on the qubit that has its label.
+"""
+
+import random
+from dataclasses import dataclass
 
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.backtracking import SiteTable
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.hardware.chip import Chip
+from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 
 WAITING = DEAD
@@ -34,3 +42,33 @@ def as_chains(problem: Problem, chip: Chip, qubits: Ints) -> ChainEmbedding | No
     if problem.num_nodes - count_waiting(qubits) < LEAST_PLACED * problem.num_nodes:
         return None
     return ChainEmbedding(problem, chip, ([q] if q != WAITING else [] for q in qubits.tolist()))
+
+
+@dataclass(frozen=True)
+class IdentityEmbed:
+    """Put each variable on the qubit that has its label.
+
+    Args:
+        most_missing: The share of the interactions that may be left for the router.
+    """
+
+    most_missing: float = 0.0
+
+    def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
+        qubits = np.array([chip.index.get(label, WAITING) for label in problem.labels])
+        missing = count_waiting(qubits) + (~chip.graph.has_edges(*qubits[problem.edges].T)).sum()
+        if missing > self.most_missing * problem.num_edges:
+            return None
+        return as_chains(problem, chip, qubits)
+
+
+@per_chip
+def neighbor_sets(chip: Chip) -> SiteTable:
+    """Return each qubit's neighbours. A small problem pays only for the qubits that it visits."""
+    graph = chip.graph
+    return SiteTable(lambda qubit: graph.neighbors(qubit).tolist())
+
+
+def python_rng(context: Context) -> random.Random:
+    """Return a generator that is seeded from the context's."""
+    return random.Random(int(context.rng.integers(2**63)))
