@@ -18,10 +18,9 @@ from dwave_octembed.api.result import EmbeddingResult, Failure
 from dwave_octembed.api.settings import Settings
 from dwave_octembed.hardware.chip import Chip, read_chip
 from dwave_octembed.model.bounds import refutation
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable, rank
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.model.ranking import count_conflicts, is_acceptable, rank
 from dwave_octembed.search.default import default_strategy
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.patience import Patience
@@ -101,8 +100,8 @@ def build_context(settings: Settings, problem: Problem, chip: Chip, deadline: De
         max_chain_length=settings.max_chain_length,
         uniform_chains=bool(settings.uniform_chains),
         constraints=arguments.constraints,
-        _tuning=Tuning(**{field.name: getattr(settings, field.name) for field in fields(Tuning)}),
-        _initial_chains=arguments.initial,
+        tuning=Tuning(**{field.name: getattr(settings, field.name) for field in fields(Tuning)}),
+        initial_chains=arguments.initial,
     )
 
 

@@ -164,8 +164,8 @@ def _on_template(context: Context, target: Chip, template: Chip) -> Context:
         restricted={v: inside(c) for v, c in given.restricted.items() if inside(c)},
         suspended={v: tuple(filter(None, map(inside, g))) for v, g in given.suspended.items()},
     )
-    initial = {v: inside(chain) for v, chain in context._initial_chains.items()}
-    return replace(context, constraints=constraints, _initial_chains=initial)
+    initial = {v: inside(chain) for v, chain in context.initial_chains.items()}
+    return replace(context, constraints=constraints, initial_chains=initial)
 
 
 def _read_chains(returned: Any, search: Search, chip: Chip, subroutine: object) -> ChainEmbedding:

@@ -1,12 +1,13 @@
-"""Proofs that a problem is no minor of a chip, so that no time goes into searching.
+"""What can be proved without searching: that a problem cannot fit, and the least that it needs.
 
-Each compares a lower bound on the problem with an upper bound on the chip, for a quantity that
-deleting and contracting cannot raise. Each first makes a cheap test of whether it could bite.
+A refutation compares a lower bound on the problem with an upper bound on the chip, for a quantity
+that deleting and contracting cannot raise. Each first makes a cheap test of whether it could bite.
 """
 
 import heapq
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,47 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.lattice import HORIZONTAL, VERTICAL, Places
+from dwave_octembed.model.constraints import ChainConstraints
+
+_LATTICE_CLIQUE = 4  # qubits; no Chimera, Pegasus or Zephyr has a larger clique
+_MOST_CANDIDATES = 200  # variables; looking for cliques among more would cost noticeable time
+
+
+class LowerBound(NamedTuple):
+    """No embedding has fewer qubits, nor a shorter longest chain."""
+
+    qubits: int
+    longest: int
+
+
+def lower_bound(problem: IndexGraph, chip: Chip, constraints: ChainConstraints) -> LowerBound:
+    """Return the bounds that degrees, fixed chains, cliques and odd cycles give."""
+    lengths = _least_lengths(problem, chip)
+    for variable, chain in constraints.fixed.items():
+        lengths[variable] = max(lengths[variable], len(chain))
+    extra = _least_grown(problem, lengths == 1, chip)
+    return LowerBound(int(lengths.sum()) + extra, max(int(lengths.max()), 1 + (extra > 0)))
+
+
+def _least_grown(problem: IndexGraph, may_be_single: np.ndarray, chip: Chip) -> int:
+    """Return how many of these variables need a second qubit: the others form a subgraph."""
+    largest = _largest_clique(chip)
+    candidates = np.flatnonzero(may_be_single & (problem.degrees >= largest))
+    if not largest < len(candidates) <= _MOST_CANDIDATES:
+        return 0
+    graph = problem.subgraph(candidates)
+    grown = sum(max(size - largest, 0) for size in _disjoint_cliques(graph))
+    return grown or int(largest == 2 and smaller_side(graph) is None)
+
+
+@per_chip
+def _largest_clique(chip: Chip) -> int:
+    """Return an upper bound on the chip's cliques, which is 2 only if it is bipartite."""
+    if smaller_side(chip.graph) is not None:
+        return 2
+    if chip.wires is not None and chip.wires.exact:
+        return _LATTICE_CLIQUE
+    return int(chip.graph.degrees.max()) + 1
 
 
 def refutation(problem: IndexGraph, chip: Chip) -> str | None:
@@ -38,7 +80,7 @@ def _counts(problem: IndexGraph, chip: Chip) -> str | None:
     return None
 
 
-def least_lengths(problem: IndexGraph, chip: Chip) -> Ints:
+def _least_lengths(problem: IndexGraph, chip: Chip) -> Ints:
     """Return the qubits that each variable needs to reach all its neighbours.
 
     With at most D couplers a qubit, at most n(D - 2) + 2 leave a chain of n qubits.
@@ -53,7 +95,7 @@ def _degrees(problem: IndexGraph, chip: Chip) -> str | None:
         return None
     if most <= 2:
         return f"a variable has {degree} neighbours, and no chain of the target more than {most}"
-    qubits = int(least_lengths(problem, chip).sum())
+    qubits = int(_least_lengths(problem, chip).sum())
     couplers = problem.num_edges + qubits - problem.num_nodes
     for needed, present, unit in (
         (qubits, chip.graph.num_nodes, "qubits"),
@@ -118,7 +160,7 @@ def _vertex_cover(problem: IndexGraph, chip: Chip) -> str | None:
     if present is None or problem.num_nodes - 1 <= present:
         return None
     # A vertex cover holds all but one node of each clique.
-    if (needed := sum(size - 1 for size in disjoint_cliques(problem))) <= present:
+    if (needed := sum(size - 1 for size in _disjoint_cliques(problem))) <= present:
         return None
     return (
         f"the problem's vertex cover has at least {needed} variables, each of which needs one of "
@@ -228,7 +270,7 @@ def _minor_min_width(graph: IndexGraph, limit: int) -> int | None:
     return None
 
 
-def disjoint_cliques(graph: IndexGraph) -> Iterator[int]:
+def _disjoint_cliques(graph: IndexGraph) -> Iterator[int]:
     """Yield the sizes of cliques that are chosen greedily until they cover the graph."""
     neighbors, free = _neighbor_sets(graph), set(range(graph.num_nodes))
     for node in np.argsort(graph.degrees, kind="stable").tolist():

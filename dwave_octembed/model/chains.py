@@ -1,11 +1,15 @@
-"""An embedding on real qubits: what passes work on, and what a search ends with."""
+"""An embedding on real qubits: what passes work on, and which of two is better."""
 
 from collections.abc import Iterable
 from functools import cached_property
 
+import numpy as np
+
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip
+from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import Defects, find_defects
+from dwave_octembed.model.objective import Score
 from dwave_octembed.model.problem import Problem
 
 
@@ -51,3 +55,20 @@ class ChainEmbedding:
     @cached_property
     def _defects(self) -> Defects:
         return find_defects(self.chains, self.problem, self.chip.graph)
+
+
+def count_conflicts(embedding: ChainEmbedding, context: Context) -> int:
+    """Return the embedding's conflicts, and the constraints that it misses."""
+    return embedding.num_conflicts + context.constraints.count_violations(embedding.chains)
+
+
+def rank(embedding: ChainEmbedding, context: Context) -> Score:
+    """Return a key under which better embeddings come first."""
+    lengths = np.fromiter(map(len, embedding.chains), int)
+    return context.scoring.score(lengths, count_conflicts(embedding, context))
+
+
+def is_acceptable(embedding: ChainEmbedding, context: Context) -> bool:
+    """Return whether the embedding is valid, and meets every demand of the caller."""
+    score = rank(embedding, context)
+    return not score.conflicts and not score.excess

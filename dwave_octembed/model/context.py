@@ -48,6 +48,8 @@ class Context:
         max_chain_length: No chain of the final result may be longer, if this is set.
         uniform_chains: Whether all chains of the final result must have the same length.
         constraints: Has ``fixed``, ``restricted`` and ``suspended``, each keyed by variable.
+        initial_chains: Variable to the qubits from which the default search starts.
+        tuning: Has minorminer's tuning keywords, such as ``tries`` and ``max_beta``.
 
     Raises:
         TypeError: If a field has the wrong type.
@@ -67,8 +69,8 @@ class Context:
     max_chain_length: int | None = None
     uniform_chains: bool = False
     constraints: ChainConstraints = field(default_factory=ChainConstraints)
-    _tuning: Tuning = field(default_factory=Tuning, repr=False)
-    _initial_chains: Mapping[int, frozenset[int]] = field(default_factory=dict, repr=False)
+    tuning: Tuning = field(default_factory=Tuning, repr=False)
+    initial_chains: Mapping[int, frozenset[int]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         for name, kind, described in _FIELD_TYPES:
@@ -81,6 +83,7 @@ class Context:
         read_objective(self.objective, self.max_chain_length)
 
     @cached_property
-    def _objective(self) -> Objective:
+    def scoring(self) -> Objective:
+        """What chains cost under ``objective``, ``max_chain_length`` and ``uniform_chains``."""
         objective = read_objective(self.objective, self.max_chain_length)
         return replace(objective, is_uniform=self.uniform_chains)

@@ -29,7 +29,8 @@ class Problem(IndexGraph):
         self.labels: tuple[Hashable, ...] = tuple(labels)
 
     @classmethod
-    def _from_indices(cls, graph: IndexGraph, labels: Iterable[Hashable]) -> Self:
+    def from_indices(cls, graph: IndexGraph, labels: Iterable[Hashable]) -> Self:
+        """Return the problem for a graph that is on indices already."""
         problem = cls.__new__(cls)
         IndexGraph.__init__(problem, graph.num_nodes, graph.edges)
         problem.labels = tuple(labels)

@@ -76,7 +76,7 @@ def _pack_kinds(
     strategy: SearchStrategy, problem: Problem, chip: Chip, context: Context
 ) -> ChainEmbedding | None:
     pack = Packer(embed_once := partial(_embed_once, strategy))
-    context = replace(context, _initial_chains={})
+    context = replace(context, initial_chains={})
     frequent, odd = _frequent_kinds(problem)
     chains: list[list[int]] = [[] for _ in range(problem.num_nodes)]
     for graph, members in [Kind(problem.subgraph(odd), [odd])] * bool(len(odd)) + frequent:
@@ -102,4 +102,4 @@ def _frequent_kinds(problem: Problem) -> tuple[list[Kind], Ints]:
 
 
 def _as_problem(graph: IndexGraph) -> Problem:
-    return Problem._from_indices(graph, range(graph.num_nodes))
+    return Problem.from_indices(graph, range(graph.num_nodes))

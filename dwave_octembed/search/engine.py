@@ -9,11 +9,10 @@ from typing import Any, TypeAlias, TypeVar
 
 from dwave_octembed._core.deadline import now
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.bounds import LowerBound, lower_bound
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable, rank
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.lower_bound import LowerBound, lower_bound
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.model.ranking import count_conflicts, is_acceptable, rank
 from dwave_octembed.model.stage import Stage
 
 SearchStrategy: TypeAlias = Callable[["Search"], None]
@@ -46,8 +45,8 @@ class Search:
         self.best: ChainEmbedding | None = None
         self.route = ""
         self.initial: ChainEmbedding | None = None
-        if context._initial_chains or context._tuning.skip_initialization:
-            given = {**context._initial_chains, **context.constraints.fixed}
+        if context.initial_chains or context.tuning.skip_initialization:
+            given = {**context.initial_chains, **context.constraints.fixed}
             chains = (sorted(given.get(v, ())) for v in range(problem.num_nodes))
             self.initial = ChainEmbedding(problem, chip, chains)
             self._keep_if_valid(self.initial)

@@ -1,10 +1,9 @@
 """A problem with hubs: lay out the rest, and then route the hubs through it."""
 
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.model.ranking import rank
 from dwave_octembed.search.traits import Traits
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.stars import star_start

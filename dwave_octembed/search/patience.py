@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from dwave_octembed.model.ranking import rank
+from dwave_octembed.model.chains import rank
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.traits import Traits
 
@@ -34,7 +34,7 @@ class Patience:
 
     def efforts(self, search: Search, traits: Traits) -> Iterator[float]:
         """Yield the effort of each try, until one succeeds or too much work gets no closer."""
-        tries, n = search.context._tuning.tries, search.problem.num_nodes
+        tries, n = search.context.tuning.tries, search.problem.num_nodes
         share = min(1, (self.overhead + n + search.problem.num_edges) / self.full_size)
         fewest, fruitless = math.inf, 0.0
         for attempt in count():

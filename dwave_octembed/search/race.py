@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.ranking import count_conflicts
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.route import Route
 

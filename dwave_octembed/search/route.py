@@ -6,10 +6,9 @@ from enum import Enum, auto
 from typing import TypeAlias
 
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.model.ranking import count_conflicts
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.traits import Traits
 

@@ -149,7 +149,7 @@ class Traits:
     def without_hubs(self) -> Problem:
         """The problem, with the same variables but none of the hubs' interactions."""
         edges = self.problem.edges[~self.is_hub[self.problem.edges].any(axis=1)]
-        return Problem._from_indices(IndexGraph(self.problem.num_nodes, edges), self.problem.labels)
+        return Problem.from_indices(IndexGraph(self.problem.num_nodes, edges), self.problem.labels)
 
     @property
     def is_wheel(self) -> bool:

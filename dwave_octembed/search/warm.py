@@ -23,7 +23,7 @@ class WarmStart:
 
     def run(self, search: Search, traits: Traits, start: ChainEmbedding) -> bool:
         """Mend the chains, and return whether that is the end of the search."""
-        tuning = search.context._tuning
+        tuning = search.context.tuning
         is_close = start.num_conflicts <= self.close * search.problem.num_edges
         is_binding = is_close or tuning.skip_initialization
         for _ in range(tuning.tries if tuning.skip_initialization else 1):

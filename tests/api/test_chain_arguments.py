@@ -11,7 +11,7 @@ from benchmarks.graphs import kings_graph
 from dwave_octembed import Chip, ConstraintError, Problem, embed, find_embedding
 from dwave_octembed.api.chain_arguments import ChainArguments
 from dwave_octembed.api.settings import Settings
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.constraints import Confinement
 from tests.graphs import assert_valid, num_qubits
 
 TRIANGLE, CELL = nx.complete_graph(3), chimera_graph(1)

@@ -9,7 +9,7 @@ import pytest
 from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 
 from dwave_octembed import Chip, embed
-from dwave_octembed.model.lower_bound import _largest_clique
+from dwave_octembed.model.bounds import _largest_clique
 from tests.graphs import assert_valid
 
 

@@ -113,7 +113,7 @@ def test_it_is_embedded_for_every_seed(name):
 def test_the_router_alone_makes_the_most_of_few_rounds():
     nothing = ChainEmbedding(Problem(RANDOM), Chip(NAMED_CHIMERA), [()] * len(RANDOM))
     for seed in range(10):
-        assert Repair()(nothing, seeded(seed, _tuning=Tuning(inner_rounds=5))).num_conflicts == 0
+        assert Repair()(nothing, seeded(seed, tuning=Tuning(inner_rounds=5))).num_conflicts == 0
 
 
 def test_a_clique_keeps_out_of_the_corners_of_a_crowded_chip():

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from dwave_octembed import ChainEmbedding, Context, Pipeline, Polish, TriadEmbed
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import read_chip
-from dwave_octembed.model.confinement import Confinement
-from dwave_octembed.model.constraints import ChainConstraints
+from dwave_octembed.model.constraints import ChainConstraints, Confinement
 from dwave_octembed.model.minors import find_defects
 from dwave_octembed.solvers.qubits.polish import QubitAnnealer
 from tests.graphs import assert_valid, num_qubits

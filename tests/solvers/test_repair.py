@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from dwave_octembed import ChainEmbedding, Context, Repair
 from dwave_octembed._core.graph import IndexGraph, read_graph
 from dwave_octembed.hardware.chip import read_chip
-from dwave_octembed.model.confinement import Confinement
-from dwave_octembed.model.constraints import ChainConstraints
+from dwave_octembed.model.constraints import ChainConstraints, Confinement
 from dwave_octembed.solvers.router.forest import NONE
 from dwave_octembed.solvers.router.repair import AFRESH, Negotiation
 

@@ -4,8 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.model.confinement import Confinement
-from dwave_octembed.model.constraints import ChainConstraints
+from dwave_octembed.model.constraints import ChainConstraints, Confinement
 from dwave_octembed.solvers.swaps.annealer import FINDING, SwapAnnealer, _disjoint_owners
 from tests.solvers.test_repair import seeded
 

@@ -71,7 +71,7 @@ class Mender:
     def start_afresh(self, repairs: Repairs) -> None:
         """If nothing is within the limit yet, move all chains, and settle for what that needs."""
         start, warm = repairs.start, repairs.context
-        cold = [] if warm._tuning.skip_initialization else [replace(warm, _initial_chains={})]
+        cold = [] if warm.tuning.skip_initialization else [replace(warm, initial_chains={})]
         for context in warm, *cold:
             if repairs.fits(repairs.best):
                 break

@@ -5,10 +5,9 @@ from collections.abc import Set
 from dataclasses import replace
 from typing import NamedTuple
 
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable, rank
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.objective import Score
-from dwave_octembed.model.ranking import count_conflicts, is_acceptable, rank
 from dwave_octembed.solvers.cooling import anneal
 from dwave_octembed.solvers.qubits.even import Even
 from dwave_octembed.solvers.qubits.polish import Polish

@@ -19,11 +19,11 @@ _TIME_SHARE = 0.4
 
 def impatient(context: Context) -> Context:
     """Return the context for one of many attempts."""
-    patience = min(context._tuning.max_no_improvement, _PATIENCE)
+    patience = min(context.tuning.max_no_improvement, _PATIENCE)
     return replace(
         with_time_share(context, _TIME_SHARE),
         effort=_EFFORT * context.effort,
-        _tuning=replace(context._tuning, tries=1, max_no_improvement=patience),
+        tuning=replace(context.tuning, tries=1, max_no_improvement=patience),
     )
 
 

@@ -7,9 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, is_acceptable
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.ranking import is_acceptable
 from dwave_octembed.search.partial.bisection import bisect, embed_part, impatient
 from dwave_octembed.search.partial.search import PartialRoute, PartialSearch
 from dwave_octembed.search.time_share import with_time_share

@@ -9,9 +9,8 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Floats
 from dwave_octembed._core.deadline import now
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.ranking import rank
 from dwave_octembed.model.stage import Stage
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.time_share import with_time_share

@@ -115,8 +115,8 @@ def _one_more(search: DropVariables, context: Context) -> None:
         if step > (_LONGEST_STEP if len(kept) <= search.traits.limits.modest else 1):
             return
         part = Part(search.problem, context, widened(search.problem, kept, step, context.rng))
-        tuning = part.context._tuning
-        brief = replace(part.context, _tuning=replace(tuning, tries=min(tuning.tries, _TRIES)))
+        tuning = part.context.tuning
+        brief = replace(part.context, tuning=replace(tuning, tries=min(tuning.tries, _TRIES)))
         embed_part(search, part, brief)
         step = 1 if search.num_kept > len(kept) else step + 1
 

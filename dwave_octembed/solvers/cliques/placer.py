@@ -142,7 +142,7 @@ def _best_of(
     layouts: Iterable[tuple[Records, Ints]], problem: Problem, chip: Chip, context: Context
 ) -> ChainEmbedding | None:
     """Return the best layout's chains. Each layout comes with the variable of each chain."""
-    score = context._objective.score
+    score = context.scoring.score
     best = min(layouts, key=lambda pair: score(_chain_lengths(*pair)), default=None)
     if best is None:
         return None

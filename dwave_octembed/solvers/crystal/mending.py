@@ -87,7 +87,7 @@ def trim(embedding: ChainEmbedding, usual: Ints, work: float, context: Context) 
     if embedding.problem.degrees.max() > MOST_BONDS:  # the search would not see a hub's edges
         return embedding
     trimmer = _Trimmer(embedding, usual, work, context)
-    search, score = trimmer.search, context._objective.score
+    search, score = trimmer.search, context.scoring.score
     best, least, gained = search.chains, score(search.lengths), 1.0
     while gained > _LEAST_YIELD:
         trimmer.shorten_longest()

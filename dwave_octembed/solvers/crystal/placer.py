@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.model.ranking import rank
 from dwave_octembed.solvers.crystal.chip_crystal import ChipCrystal, read_chip_crystal
 from dwave_octembed.solvers.crystal.mending import mend, trim
 from dwave_octembed.solvers.crystal.reading import Crystal, read_crystals
@@ -114,7 +113,7 @@ class _Layings:
                 self.too_tight[tile.crystal] = tile.spare
 
     def _may_win(self, tile: Tile) -> bool:
-        score = self.context._objective.score
+        score = self.context.scoring.score
         return self.best is None or score(tile.expected_lengths) < rank(self.best, self.context)
 
     def _realize(self, tile: Tile) -> ChainEmbedding:

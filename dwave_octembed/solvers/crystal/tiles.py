@@ -214,7 +214,7 @@ class Contest:
             return (search.conflicts, math.inf)
         lengths = tile.expected_lengths
         growth = self._disturbance(tile) * _MENDING_COST * (1 + 1 / (tile.spare + _LEAST_SPARE))
-        *own, cost = self.context._objective.score(lengths).cost
+        *own, cost = self.context.scoring.score(lengths).cost
         return (-1, *own, cost + growth * lengths.sum())
 
     def _disturbance(self, tile: Tile) -> float:

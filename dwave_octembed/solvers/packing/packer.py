@@ -9,9 +9,9 @@ from typing import TypeAlias
 import numpy as np
 
 from dwave_octembed.hardware.chip import Chip
+from dwave_octembed.model.bounds import lower_bound
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.lower_bound import lower_bound
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.solvers.packing.negotiation import Negotiation, PackingSchedule
 from dwave_octembed.solvers.packing.placements import Copy, num_qubits
@@ -88,9 +88,9 @@ class Packer:
 
     def _embed(self, problem: Problem, context: Context) -> Embed:
         """Return a quick search for a copy with few qubits."""
-        tuning = replace(context._tuning, tries=1, max_no_improvement=self.search_patience)
+        tuning = replace(context.tuning, tries=1, max_no_improvement=self.search_patience)
         effort = self.search_effort * context.effort
-        quick = replace(context, effort=effort, objective="qubits", _tuning=tuning)
+        quick = replace(context, effort=effort, objective="qubits", tuning=tuning)
 
         def embed(chip: Chip) -> Copy | None:
             found = None if quick.deadline.expired else self.embedder(problem, chip, quick)

@@ -15,7 +15,7 @@ from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, tolerance, uniform
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import may_use
+from dwave_octembed.model.constraints import may_use
 from dwave_octembed.model.context import Context
 from dwave_octembed.solvers.cooling import anneal, between, plan_race
 from dwave_octembed.solvers.partial.ownership import (

@@ -8,7 +8,7 @@ from dwave_octembed._core.arrays import Flags, Ints, flatten, gather, offsets
 from dwave_octembed._core.jit import step
 from dwave_octembed._core.rng import below, kernel_rng
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement, Permits
+from dwave_octembed.model.constraints import Confinement, Permits
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import owners
 from dwave_octembed.solvers.partial.part import chain_lengths

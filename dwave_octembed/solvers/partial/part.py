@@ -37,7 +37,7 @@ class Part:
         self.variables = np.arange(whole.num_nodes) if variables is None else variables
         edges = whole.edges if interactions is None else whole.edges[interactions]
         graph = IndexGraph(whole.num_nodes, edges).subgraph(self.variables)
-        self.problem = Problem._from_indices(graph, (whole.labels[v] for v in self.variables))
+        self.problem = Problem.from_indices(graph, (whole.labels[v] for v in self.variables))
         given = context.constraints
         self.context = replace(
             context,
@@ -46,8 +46,8 @@ class Part:
                 self._renumber(given.restricted),
                 self._renumber(given.suspended),
             ),
-            _initial_chains={},
-            _tuning=replace(context._tuning, skip_initialization=False),
+            initial_chains={},
+            tuning=replace(context.tuning, skip_initialization=False),
         )
 
     @classmethod

@@ -9,7 +9,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats, gather
 from dwave_octembed._core.rng import kernel_rng
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import owners
 from dwave_octembed.solvers.cooling import anneal, between, plan_race

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import gather
-from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import owners
-from dwave_octembed.model.ranking import count_conflicts
 from dwave_octembed.solvers.cooling import between
 from dwave_octembed.solvers.qubits.moves import (
     FREE,

@@ -21,7 +21,7 @@ from dwave_octembed._core.lanes import (
     where,
 )
 from dwave_octembed._core.rng import below, kernel_rng, tolerance
-from dwave_octembed.model.confinement import Permits, may_use
+from dwave_octembed.model.constraints import Permits, may_use
 
 FREE = -1  # the owner of an unused qubit, and the interaction of a coupler that carries none
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, gather
-from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.minors import owners
 from dwave_octembed.model.objective import Score
-from dwave_octembed.model.ranking import count_conflicts
 from dwave_octembed.solvers.cooling import between, cool, require_temperature
 from dwave_octembed.solvers.qubits.moves import (
     FREE,
@@ -58,7 +57,7 @@ class QubitAnnealer:
         """Run one batch of moves."""
         lengths = self._lengths
         size = min(len(self.best), int(lengths.max()) + self._moves) + 2
-        costs = self._context._objective.length_costs(size, lengths.mean(), self._record, progress)
+        costs = self._context.scoring.length_costs(size, lengths.mean(), self._record, progress)
         is_quenched = progress > _QUENCH
         temperature = (
             0.01 if is_quenched else between(self._temperature, _FINAL_TEMPERATURE, progress)
@@ -72,7 +71,7 @@ class QubitAnnealer:
             self._record = int(self._lengths.max())
 
     def _score(self) -> Score:
-        return self._context._objective.score(self._lengths[: self._confinement.num_variables])
+        return self._context.scoring.score(self._lengths[: self._confinement.num_variables])
 
     @property
     def _lengths(self) -> Ints:
@@ -109,7 +108,7 @@ class Polish:
         require_temperature(self.temperature)
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
-        patience = context._tuning.chainlength_patience / Tuning.chainlength_patience
+        patience = context.tuning.chainlength_patience / Tuning.chainlength_patience
         num_moves = context.effort * min(patience, 100) * _num_moves(embedding)
         if num_moves <= 0 or context.deadline.expired or count_conflicts(embedding, context):
             return embedding

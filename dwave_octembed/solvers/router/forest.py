@@ -7,7 +7,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints, Records, records
 from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import step
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.constraints import Confinement
 
 NONE = -1
 CLOSED = 2**20  # added to the load of a fixed chain's qubits

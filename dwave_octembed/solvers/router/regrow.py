@@ -12,7 +12,7 @@ from dwave_octembed._core.arrays import Floats, Ints, Records, records
 from dwave_octembed._core.graph import Adjacency, IndexGraph
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below
-from dwave_octembed.model.confinement import Permits, may_use
+from dwave_octembed.model.constraints import Permits, may_use
 from dwave_octembed.solvers.router.forest import (
     NONE,
     Forest,

@@ -9,11 +9,10 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
 from dwave_octembed._core.rng import kernel_rng
-from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, rank
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.objective import Score
-from dwave_octembed.model.ranking import count_conflicts, rank
 from dwave_octembed.solvers.router.forest import CLOSED, NONE, build_forest
 from dwave_octembed.solvers.router.regrow import Instance, QubitPrices, build_frontier, regrow_some
 from dwave_octembed.solvers.router.start import (
@@ -117,7 +116,7 @@ def overlapping_chains(embedding: ChainEmbedding, context: Context) -> ChainEmbe
 
 def _retry_components(best: ChainEmbedding, context: Context) -> ChainEmbedding:
     fruitless = 0
-    while fruitless < context._tuning.max_no_improvement and not context.deadline.expired:
+    while fruitless < context.tuning.max_no_improvement and not context.deadline.expired:
         if (start := restart_stuck(best, context.rng)) is None:
             break
         routed = _route(start, RESTARTING, context)
@@ -128,7 +127,7 @@ def _retry_components(best: ChainEmbedding, context: Context) -> ChainEmbedding:
 
 def _route(embedding: ChainEmbedding, schedule: RouterSchedule, context: Context) -> ChainEmbedding:
     confinement = Confinement(embedding.problem, embedding.chip.graph, context.constraints)
-    schedule = schedule.within(context._tuning.inner_rounds)
+    schedule = schedule.within(context.tuning.inner_rounds)
     negotiation = Negotiation(confinement, confinement.extend(embedding.chains), schedule, context)
     chains = confinement.strip(_negotiate(negotiation, schedule, context))
     return ChainEmbedding(embedding.problem, embedding.chip, chains)
@@ -201,7 +200,7 @@ class Negotiation:
         self._regrow(rng.permutation(self._movable), is_forced, prices)
 
     def _prices(self, sharing_price: float, reuse_price: float) -> QubitPrices:
-        tuning = self._context._tuning
+        tuning = self._context.tuning
         factor = max(1.0, min(sharing_price, tuning.max_beta or sharing_price))
         loads = np.arange(min(tuning.max_fill or _MOST_LOAD, _MOST_LOAD))
         return QubitPrices(float(factor) ** loads, float(reuse_price))
@@ -217,7 +216,7 @@ def _negotiate(
     negotiation: Negotiation, schedule: RouterSchedule, context: Context
 ) -> tuple[tuple[int, ...], ...]:
     """Run rounds while they bring progress, and return the best chains of any."""
-    tuning, price, n = context._tuning, schedule.sharing_price, len(negotiation.lengths)
+    tuning, price, n = context.tuning, schedule.sharing_price, len(negotiation.lengths)
     patience = tuning.max_no_improvement * max(1, context.effort) ** 0.5
     size = min(1, n / schedule.full_size)
     shortening = schedule.shortening * tuning.chainlength_patience * context.effort * size
@@ -226,7 +225,7 @@ def _negotiate(
     for done in count():
         conflicts = negotiation.num_surplus + schedule.gap_price * negotiation.num_gaps
         new_rank = (
-            Score(conflicts, 0, ()) if conflicts else context._objective.score(negotiation.lengths)
+            Score(conflicts, 0, ()) if conflicts else context.scoring.score(negotiation.lengths)
         )
         if best_rank is None or new_rank < best_rank:
             best_rank, best = new_rank, negotiation.chains

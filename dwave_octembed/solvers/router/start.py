@@ -14,7 +14,7 @@ from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.minors import find_claims
 from dwave_octembed.solvers.router.forest import (
     CLOSED,

@@ -9,12 +9,11 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats, Ints, gather
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.rng import kernel_rng
-from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.confinement import Confinement
+from dwave_octembed.model.chains import ChainEmbedding, rank
+from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.minors import find_claims, owners
 from dwave_octembed.model.objective import Score
-from dwave_octembed.model.ranking import rank
 from dwave_octembed.solvers.cooling import between, cool
 from dwave_octembed.solvers.swaps.moves import Rates, fill, run_sweeps
 from dwave_octembed.solvers.swaps.partition import NONE, empty_partition
@@ -80,7 +79,7 @@ class SwapAnneal:
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
         num_demands = embedding.problem.num_nodes + embedding.problem.num_edges
-        sweeps = min(self.sweeps, self.most_moves / num_demands) * self._patience(context._tuning)
+        sweeps = min(self.sweeps, self.most_moves / num_demands) * self._patience(context.tuning)
         if sweeps <= 0 or context.deadline.expired:
             return embedding
         annealed = anneal_swaps(embedding, self.schedule, sweeps, context)
@@ -133,7 +132,7 @@ class SwapAnnealer:
         sweeps_per_batch: int,
         context: Context,
     ) -> None:
-        self._num_variables, self._objective = confinement.num_variables, context._objective
+        self._num_variables, self._objective = confinement.num_variables, context.scoring
         self._schedule, self._sweeps, self._progress = schedule, sweeps_per_batch, 0.0
         price = self._objective.longest_chain_price * self._num_variables
         self._record_price = min(price, schedule.record_price)

@@ -13,7 +13,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, tolerance, uniform
-from dwave_octembed.model.confinement import may_use
+from dwave_octembed.model.constraints import may_use
 from dwave_octembed.solvers.swaps.partition import (
     NONE,
     Partition,

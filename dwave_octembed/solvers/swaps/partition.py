@@ -11,7 +11,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints, Records, records
 from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import step
-from dwave_octembed.model.confinement import Confinement, Permits
+from dwave_octembed.model.constraints import Confinement, Permits
 
 NONE = -1
 

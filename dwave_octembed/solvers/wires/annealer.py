@@ -8,10 +8,9 @@ import numpy as np
 from dwave_octembed._core.arrays import Flags, Ints, Records, records
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.wires import WireGrid
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.ranking import rank
 from dwave_octembed.solvers.cooling import between, cool
 from dwave_octembed.solvers.wires.moves import MoveMix
 from dwave_octembed.solvers.wires.rounds import (
@@ -97,7 +96,7 @@ class WireAnnealer:
         weights: Ints | None = None,
     ) -> None:
         self._objective, self._schedule, self._rounds = (
-            context._objective,
+            context.scoring,
             schedule,
             rounds_per_batch,
         )
