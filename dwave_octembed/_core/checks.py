@@ -1,10 +1,14 @@
-"""Checks of numeric arguments, with errors that name them."""
+"""What a caller is told: errors that name a bad number, and warnings at the caller's own line."""
 
+import inspect
 import math
+import warnings
 from numbers import Integral, Real
 from typing import Any
 
 NUM_SEEDS = 2**31  # Ocean's annealers take no larger one
+
+_LIBRARIES = ("dimod.", "dwave.", "dwave_octembed.")
 
 
 def check_count(name: str, count: Any, least: int) -> None:
@@ -22,3 +26,11 @@ def check_number(name: str, number: Any, low: float, high: float = math.inf) -> 
     if not (low <= float(number) <= high and math.isfinite(number)):
         bounds = f"from {low:g} to {high:g}" if high < math.inf else f"finite and at least {low:g}"
         raise ValueError(f"{name} must be {bounds}, not {number}")
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the innermost caller that is neither Ocean nor this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -2,7 +2,7 @@
 
 ``Lanes`` take ``+ - * & | >>``, ``~`` and comparisons, with each other or with an integer. What a
 comparison returns is only for ``& | ~``, :func:`where` and :func:`bits`. The NumPy code below
-defines each function, and runs when kernels are interpreted. :mod:`lanes_llvm` compiles them.
+defines each function, and runs when kernels are interpreted. :mod:`jit.lanes_llvm` compiles them.
 Indices are never checked, and must not be negative.
 """
 

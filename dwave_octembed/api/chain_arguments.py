@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dwave_octembed._core.components import component_roots
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.api.errors import ConstraintError
 from dwave_octembed.api.settings import Settings
 from dwave_octembed.hardware.chip import Chip

@@ -20,7 +20,7 @@ from scipy.spatial import KDTree
 
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.scaling import classical_scaling
+from dwave_octembed._core.structure import classical_scaling
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import HORIZONTAL, NOWHERE, VERTICAL, Lattice, Places

@@ -11,9 +11,9 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
 from dwave_octembed._core.backtracking import Backtracker, neighbor_lists
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware import chimera, pegasus, zephyr
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places, Reading
 from dwave_octembed.hardware.sites import Centers, sites_of

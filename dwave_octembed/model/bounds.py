@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.lattice import HORIZONTAL, VERTICAL, Places

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, flatten, offsets, ranges
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 
 _CLAIMS_SEEN = 4  # on one node; bounds the work on chains that are piled up, and invalid anyway
 

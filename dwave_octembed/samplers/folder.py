@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
-from dwave_octembed._core.caller import warn_caller
+from dwave_octembed._core.checks import warn_caller
 from dwave_octembed.api.damage import check_embedding
 from dwave_octembed.api.mend import mend_embedding
 from dwave_octembed.formats.embeddings import load_embedding, save_embedding

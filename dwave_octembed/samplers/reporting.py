@@ -12,8 +12,7 @@ from dwave.embedding.chain_breaks import MinimizeEnergy
 from dwave.system.composites.embedding import EmbeddingComposite
 from dwave.system.warnings import ChainBreakWarning, WarningAction, as_action
 
-from dwave_octembed._core.caller import warn_caller
-from dwave_octembed._core.checks import check_count
+from dwave_octembed._core.checks import check_count, warn_caller
 from dwave_octembed.api.find import find_embedding
 from dwave_octembed.samplers.call import EmbeddedCall
 from dwave_octembed.samplers.pilots import Tuner

@@ -6,10 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints
-from dwave_octembed._core.components import component_roots
-from dwave_octembed._core.cuts import large_cut
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.hops import UNREACHED, hops_from
+from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from, large_cut
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem

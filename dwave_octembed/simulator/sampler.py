@@ -8,8 +8,7 @@ from typing import Any, Literal
 import dimod
 import networkx as nx
 
-from dwave_octembed._core.caller import warn_caller
-from dwave_octembed._core.checks import check_number
+from dwave_octembed._core.checks import check_number, warn_caller
 from dwave_octembed.simulator.dynamics import DYNAMICS
 from dwave_octembed.simulator.properties import ChipDescription
 from dwave_octembed.simulator.request import Request, validate_anneal_schedule

@@ -88,23 +88,40 @@ def test_old_code_never_runs_after_a_failed_write(warm):
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "reason"),
     [
-        "import os; os.environ['OCTEMBED_PLAIN_NUMBA'] = '1'",
-        "from numba.core import caching; del caching.Cache._load_overload",
-        "from numba.core import cpu; cpu.CPUTargetOptions._nrt = None",
+        ("import os; os.environ['OCTEMBED_PLAIN_NUMBA'] = '1'", "OCTEMBED_PLAIN_NUMBA is set"),
+        (
+            "import numba; numba.version_info = numba.version_info._replace(short=(0, 99))",
+            "is untested; for full speed, pip install",
+        ),
     ],
-    ids=["forced", "a method is gone", "an option is gone"],
+    ids=["forced", "an untested version"],
 )
-def test_plain_numba_serves_with_one_warning_when_the_hooks_do_not(cold, change):
-    if "_load_overload" in change:  # as if it had been renamed, so that Numba itself still works
-        change = (
-            "from numba.core.caching import Cache; Cache.load_overload = Cache._load_overload\n"
-            + change
-        )
-    output, errors = call(cold, f"{change}\n{CALL}")
-    assert output == "11 9\n"
-    assert errors.count("compiles with plain Numba") == 1
+def test_plain_numba_serves_with_one_warning_and_without_the_hooks(cold, change, reason):
+    used_hooks = "import sys; print('dwave_octembed._core.jit.hooks' in sys.modules)"
+    output, errors = call(cold, f"{change}\n{CALL}\n{used_hooks}")
+    assert output == "11 9\nFalse\n"
+    assert errors.count("compiles with plain Numba") == errors.count(reason) == 1
+
+
+def test_code_that_only_moved_in_its_file_stays_cached(warm):
+    (warm / "kernels.py").write_text("\n" + KERNELS)
+    assert call(warm) == LOADED
+
+
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_cache_that_cannot_be_written_is_still_read(warm, has_home):
+    # Root may write anywhere, so the refusal is made by hand.
+    read_only = f"""if True:
+        import os
+        def refuse_to_write(path, flags, *more, open=os.open, **named):
+            if flags & os.O_RDWR and ("__pycache__" in str(path) or not {has_home}):
+                raise PermissionError(13, "read-only")
+            return open(path, flags, *more, **named)
+        os.open = refuse_to_write\n"""
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], warm / "home")
+    assert call(warm, read_only + CALL, **places) == LOADED
 
 
 def test_damaged_code_is_replaced(warm):
@@ -181,3 +198,27 @@ def test_a_child_forked_while_a_thread_compiles_can_compile_too(cold):
         print(os.waitstatus_to_exitcode(os.wait()[1]))
     """
     assert call(cold, code)[0] == "9\n"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this platform cannot fork")
+@pytest.mark.parametrize("before", ["", "kernels.below(5)"], ids=["first", "second"])
+def test_forking_as_a_thread_begins_to_compile_does_not_hang_the_parent(cold, before):
+    code = f"""if True:
+        import os, signal, threading, time, kernels, numba
+        {before}
+        begun, typeof = threading.Event(), numba.typeof
+
+        def let_the_fork_begin(value):
+            begun.set()
+            time.sleep(0.2)
+            return typeof(value)
+
+        numba.typeof = let_the_fork_begin
+        signal.alarm(60)
+        threading.Thread(target=kernels.above, args=(5,)).start()
+        begun.wait()
+        if os.fork() == 0:
+            os._exit(kernels.above(5))
+        print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert call(cold, code)[0] == "11\n"

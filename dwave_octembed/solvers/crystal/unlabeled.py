@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints, offsets, ranges
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.hops import UNREACHED, hops_from
+from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
 from dwave_octembed.solvers.crystal.labels import LEAST_SHARE, Coordinates
 
 _COMMON_DEGREES, _LEAST_COVER = 3, 0.7  # so many degrees must cover this share of the variables

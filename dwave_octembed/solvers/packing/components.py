@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, gather
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 
 _MOST_MATCHED = 150  # variables; larger components are alike only if they are numbered alike
 _LONGEST_WALK = 6  # closed walks up to this length tell variables apart, and floats count them

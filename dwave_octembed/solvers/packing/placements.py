@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, flatten, offsets
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE
 from dwave_octembed.hardware.sites import sites_of

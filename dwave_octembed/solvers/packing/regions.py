@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, flatten
-from dwave_octembed._core.hops import UNREACHED, hops_from
+from dwave_octembed._core.structure import UNREACHED, hops_from
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.solvers.packing.placements import Copy, num_qubits
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.minors import find_claims

@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Floats, Ints
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import Adjacency, IndexGraph
-from dwave_octembed._core.hops import UNREACHED, hops_from
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, kernel_rng
+from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.texture import Texture
 from dwave_octembed.model.chains import ChainEmbedding

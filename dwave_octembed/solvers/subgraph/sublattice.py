@@ -14,8 +14,8 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Ints, gather, offsets, ranges
 from dwave_octembed._core.backtracking import neighbor_lists
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places

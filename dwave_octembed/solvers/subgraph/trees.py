@@ -9,8 +9,8 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints, gather
 from dwave_octembed._core.backtracking import neighbor_lists
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context

@@ -7,11 +7,9 @@ pivots (after Ortmann, Klimenta and Brandes) the detail.
 import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints
-from dwave_octembed._core.components import component_roots
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.hops import hops_from
-from dwave_octembed._core.scaling import classical_scaling
+from dwave_octembed._core.structure import classical_scaling, component_roots, hops_from
 
 _PIVOTS = 40
 _ITERATIONS = 30

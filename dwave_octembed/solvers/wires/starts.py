@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints
-from dwave_octembed._core.cuts import large_cut
 from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.structure import large_cut
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.wires import WireGrid
 from dwave_octembed.model.chains import ChainEmbedding

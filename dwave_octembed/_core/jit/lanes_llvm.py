@@ -15,6 +15,7 @@ from dwave_octembed._core.lanes import WIDTH
 _INT, _LONG = ir.IntType(32), ir.IntType(64)
 _VECTOR = ir.VectorType(_INT, WIDTH)
 _SHORTS = ir.VectorType(ir.IntType(16), WIDTH)
+_POINTER = ir.PointerType()
 
 
 class _LanesType(types.Type):
@@ -63,7 +64,9 @@ def _define(function: Any, returns: Any, emit: Callable[..., Any]) -> None:
 
 def _operand(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
-        return context.make_array(kind)(context, builder, value).data
+        data = context.make_array(kind)(context, builder, value).data
+        # The same value as an opaque pointer. llvmlite would drop a cast as needless.
+        return ir.FormattedConstant(_POINTER, data.get_reference())
     if isinstance(kind, types.Integer):
         scalar = context.cast(builder, value, kind, types.int32)
         single = builder.insert_element(ir.Constant(_VECTOR, None), scalar, _INT(0))
@@ -80,29 +83,29 @@ def _lane(builder: Any, vector: Any, lane: int) -> Any:
 
 
 def _addresses(builder: Any, array: Any, element: Any, indices: Any) -> list[Any]:
-    base = builder.bitcast(array, element.as_pointer())
     offsets = (builder.zext(_lane(builder, indices, lane), _LONG) for lane in range(WIDTH))
-    return [builder.gep(base, [offset]) for offset in offsets]
+    return [builder.gep(array, [offset], source_etype=element) for offset in offsets]
 
 
 def _load(builder: Any, field: Any) -> Any:
-    return builder.load(builder.bitcast(field, _VECTOR.as_pointer()), align=4)
+    return builder.load(field, align=4, typ=_VECTOR)
 
 
 def _store(builder: Any, field: Any, values: Any) -> None:
-    builder.store(values, builder.bitcast(field, _VECTOR.as_pointer()), align=4)
+    builder.store(values, field, align=4)
 
 
 def _gather(builder: Any, array: Any, indices: Any) -> Any:
     values = ir.Constant(_VECTOR, None)
     for lane, address in enumerate(_addresses(builder, array, _INT, indices)):
-        values = builder.insert_element(values, builder.load(address), _INT(lane))
+        values = builder.insert_element(values, builder.load(address, typ=_INT), _INT(lane))
     return values
 
 
 def _gather_fields(builder: Any, table: Any, indices: Any) -> list[Any]:
     """Load eight records whole, and transpose them by three rounds of interleaving."""
-    rows = [builder.load(at, align=2) for at in _addresses(builder, table, _SHORTS, indices)]
+    addresses = _addresses(builder, table, _SHORTS, indices)
+    rows = [builder.load(address, align=2, typ=_SHORTS) for address in addresses]
     half = WIDTH // 2
     zipped = [lane + row for lane in range(WIDTH) for row in (0, WIDTH)]
     for _ in range(3):
@@ -116,7 +119,8 @@ def _gather_fields(builder: Any, table: Any, indices: Any) -> list[Any]:
 
 def _scatter_add(builder: Any, array: Any, indices: Any, values: Any) -> None:
     for lane, address in enumerate(_addresses(builder, array, _INT, indices)):
-        builder.store(builder.add(builder.load(address), _lane(builder, values, lane)), address)
+        total = builder.add(builder.load(address, typ=_INT), _lane(builder, values, lane))
+        builder.store(total, address)
 
 
 def _is_true(builder: Any, condition: Any) -> Any:

@@ -44,7 +44,7 @@ def fingerprint(function: Any) -> str:
 
 @functools.cache
 def _lanes_source() -> bytes:
-    name = f"{lanes.__name__}_llvm"
+    name = f"{__package__}.lanes_llvm"
     loader: Any = find_spec(name).loader  # type: ignore[union-attr]
     return hashlib.sha256(_describe(loader.get_code(name)).encode()).digest()
 
