@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
-from dwave_octembed._core.backtracking import Backtracker, neighbor_lists
+from dwave_octembed._core.backtracking import Backtracker, Host, SiteTable, neighbor_lists
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware import chimera, pegasus, zephyr
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places, Reading
-from dwave_octembed.hardware.sites import Centers, sites_of
-from dwave_octembed.hardware.texture import Texture
+from dwave_octembed.hardware.symmetry import Centers, symmetry_of
+from dwave_octembed.hardware.texture import Texture, cycles_of
 
 _FAMILIES = (chimera, pegasus, zephyr)
 _SAMPLED_EDGES = 64
@@ -62,8 +62,8 @@ def _recognize_edges(graph: IndexGraph) -> Recognition | None:
         return None
     texture = Texture(graph)
     for lattice in (found for family in _FAMILIES for found in family.lattices_of_degree(degree)):
-        sites = sites_of(lattice)
-        if mean_degree < _LEAST_FILL * sites.degree or not texture.likeness(sites):
+        cycles = cycles_of(lattice)
+        if mean_degree < _LEAST_FILL * cycles.degree or not texture.likeness(cycles):
             continue
         places = locate(graph, lattice, random.Random(0), Deadline())
         if places is not None:
@@ -148,30 +148,31 @@ def locate(
 
     The other components, and any nodes that did not fit, lie ``NOWHERE``.
     """
-    numbers = _find_sites(graph, lattice, rng, deadline, effort)
+    numbers = _find_shores(graph, lattice, rng, deadline, effort)
     if numbers is None:
         return None
     nodes = np.flatnonzero(numbers >= 0)
     centers = Centers.from_numbers(numbers[nodes])
-    side, wire, slot = sites_of(lattice).places(centers)
+    side, wire, slot = symmetry_of(lattice).places(centers)
     places = np.full((3, graph.num_nodes), NOWHERE)
     places[:, nodes] = side, wire + _choose_twins(graph.subgraph(nodes), centers, lattice), slot
     return Places(*places)
 
 
-def _find_sites(
+def _find_shores(
     graph: IndexGraph, lattice: Lattice, rng: random.Random, deadline: Deadline, effort: float
 ) -> Ints | None:
-    """Return each node's site number, or a negative one."""
-    sites = sites_of(lattice)
+    """Return each node's shore by its number, or a negative one."""
+    symmetry = symmetry_of(lattice)
     component = component_roots(graph.num_nodes, graph.edges)
     members = np.flatnonzero(component == np.bincount(component).argmax())
-    roots = members[graph.degrees[members] <= sites.degree]
+    roots = members[graph.degrees[members] <= cycles_of(lattice).degree]
     # A run starts best where the graph is densest, since wrong choices show soonest there.
     around = np.bincount(graph.edges.ravel(), graph.degrees[graph.edges[:, ::-1].ravel()])
     roots = roots[np.argsort(-around[roots], kind="stable")][: 1 + len(roots) // 4].tolist()
     rng.shuffle(roots)  # or they would all lie around one foreign edge
-    search = Backtracker(neighbor_lists(graph), sites.host(), rng)
+    host = Host(SiteTable(symmetry.neighbors), SiteTable(symmetry.crossing), lattice.twins)
+    search = Backtracker(neighbor_lists(graph), host, rng)
     began = proofs = 0
 
     def has_budget() -> bool:
@@ -188,7 +189,7 @@ def _find_sites(
 
     for root in roots:
         began = search.steps
-        outcome = search.grow(root, sites.origins, go_on)
+        outcome = search.grow(root, symmetry.origins, go_on)
         if outcome and is_mostly_placed(len(members) - search.num_placed):
             return np.array(search.site)
         search.retract()
@@ -199,7 +200,7 @@ def _find_sites(
 
 
 def _choose_twins(graph: IndexGraph, centers: Centers, lattice: Lattice) -> Ints:
-    """Return which twin of its site each node takes; those that are linked in line take the same.
+    """Return which twin of its shore each node takes; those that are linked in line take the same.
 
     Linked nodes form pieces of wire, which are coloured like intervals, from one end.
     """
@@ -208,12 +209,12 @@ def _choose_twins(graph: IndexGraph, centers: Centers, lattice: Lattice) -> Ints
     order = np.argsort(numbers, kind="stable")  # along every wire, the numbers rise
     rank = np.argsort(order)
     piece = component_roots(graph.num_nodes, rank[graph.edges[in_line]])
-    twins, sites = range(lattice.twins), numbers.tolist()
+    twins, shores = range(lattice.twins), numbers.tolist()
     taken: defaultdict[int, set[int]] = defaultdict(set)
     chosen = np.zeros(graph.num_nodes, np.int64)
     for nodes in filter(None, gather(piece, order, graph.num_nodes)):
-        preferred = sorted(twins, key=lambda k: sum(k in taken[sites[node]] for node in nodes))
+        preferred = sorted(twins, key=lambda k: sum(k in taken[shores[node]] for node in nodes))
         for node in nodes:
-            chosen[node] = twin = next(k for k in preferred if k not in taken[sites[node]])
-            taken[sites[node]].add(twin)
+            chosen[node] = twin = next(k for k in preferred if k not in taken[shores[node]])
+            taken[shores[node]].add(twin)
     return chosen

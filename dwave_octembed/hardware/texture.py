@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.backtracking import SiteTable
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.hardware.sites import SiteLattice
+from dwave_octembed.hardware.lattice import Lattice, Places
+from dwave_octembed.hardware.symmetry import patch_of
 
 _SAMPLED_NODES = 16
 _MOST_MISFITS = 0.25  # of the sample; a few foreign edges should not hide a lattice
@@ -19,6 +22,40 @@ _TELLING_TRIANGLES = 1.2  # per edge, in a random graph with the same degrees
 _STRAY_SQUARES = 0.2  # per edge; one lucky cycle in the sample gives less
 _WITHOUT_TRIANGLES = 0.01  # the likeness of a graph that lacks all of the lattice's
 _LEAST_EXCESS = 1.8  # times the four-cycles of a random graph with the same degrees
+
+
+class Cycles(NamedTuple):
+    """The most short cycles that any qubit of a lattice has. Each list is in falling order."""
+
+    triangles: list[int]  # per coupler
+    detours: list[int]  # per other qubit: the paths of two couplers that lead to it
+    squares: float  # the four-cycles per coupler, on average
+
+    @property
+    def degree(self) -> int:
+        """How many couplers a qubit has."""
+        return len(self.triangles)
+
+
+@cache
+def cycles_of(lattice: Lattice) -> Cycles:
+    """Return the short cycles of a lattice, which are worked out once."""
+    qubits = patch_of(lattice)
+    middle = qubits.slot.max() // 2
+    is_inner = (qubits.slot == middle) & (qubits.wire // lattice.period == middle)
+    inner = np.flatnonzero(is_inner & (qubits.wire % lattice.twins == 0))
+    triangles, detours = zip(*(_paths_of_two(lattice, qubits, q) for q in inner), strict=True)
+    squares = np.mean([(row * (row - 1)).sum() for row in detours]) / len(triangles[0])
+    most_detours = np.trim_zeros(np.max(detours, axis=0))
+    return Cycles(np.max(triangles, axis=0).tolist(), most_detours.tolist(), float(squares))
+
+
+def _paths_of_two(lattice: Lattice, qubits: Places, qubit: int) -> tuple[Ints, Ints]:
+    """Return the paths of two couplers from a qubit to each neighbour, and to each other qubit."""
+    is_near = lattice.coupled(qubits.take(np.array([qubit])), qubits)
+    paths = lattice.coupled(qubits.take(np.flatnonzero(is_near)[:, None]), qubits).sum(axis=0)
+    paths[qubit] = 0
+    return np.sort(paths[is_near])[::-1], np.sort(paths)[::-1]
 
 
 class Texture:
@@ -32,41 +69,41 @@ class Texture:
         order = np.argsort(-graph.degrees, kind="stable")[: max(graph.num_nodes // 2, 1)]
         self._sample: list[int] = order[:: max(1, len(order) // _SAMPLED_NODES)].tolist()
 
-    def may_fit(self, sites: SiteLattice) -> bool:
+    def may_fit(self, lattice: Cycles) -> bool:
         """Return false if the graph is sure to be no subgraph of the lattice."""
         return (
-            self._graph.degrees.max() <= sites.degree
-            and self._has_few_misfits(self._triangles, sites.triangles, share=0)
-            and self._has_few_misfits(self._detours, sites.detours, share=0)
+            self._graph.degrees.max() <= lattice.degree
+            and self._has_few_misfits(self._triangles, lattice.triangles, share=0)
+            and self._has_few_misfits(self._detours, lattice.detours, share=0)
         )
 
-    def nearly_fits(self, sites: SiteLattice) -> bool:
+    def nearly_fits(self, lattice: Cycles) -> bool:
         """Return whether few nodes have more edges or triangles than the lattice offers."""
-        has_few_hubs = (self._graph.degrees > sites.degree).mean() <= _MOST_HUBS
-        return has_few_hubs and self._has_few_misfits(self._triangles, sites.triangles)
+        has_few_hubs = (self._graph.degrees > lattice.degree).mean() <= _MOST_HUBS
+        return has_few_hubs and self._has_few_misfits(self._triangles, lattice.triangles)
 
-    def likeness(self, sites: SiteLattice) -> float:
+    def likeness(self, lattice: Cycles) -> float:
         """Return how densely the graph has the lattice's short cycles, from 0 to 1.
 
         It is 0 if the graph does not nearly fit, or if chance explains its cycles.
         """
-        if not (self.nearly_fits(sites) and self.beats_chance(sites)):
+        if not (self.nearly_fits(lattice) and self.beats_chance(lattice)):
             return 0.0
-        share = min(self.squares / sites.squares, 1)
-        if share < _LEAST_SQUARES or not self._has_few_misfits(self._detours, sites.detours):
+        share = min(self.squares / lattice.squares, 1)
+        if share < _LEAST_SQUARES or not self._has_few_misfits(self._detours, lattice.detours):
             return 0.0
-        if any(sites.triangles):
+        if any(lattice.triangles):
             triangles = np.mean([k for node in self._sample for k in self._triangles(node)])
             if not triangles and not self._has_more_squares(2 * _LEAST_EXCESS):
                 return 0.0  # a random bipartite graph has twice as many
-            share = min(share, float(triangles / np.mean(sites.triangles)) + _WITHOUT_TRIANGLES)
+            share = min(share, float(triangles / np.mean(lattice.triangles)) + _WITHOUT_TRIANGLES)
         return share
 
-    def beats_chance(self, sites: SiteLattice) -> bool:
+    def beats_chance(self, lattice: Cycles) -> bool:
         """Return whether the graph differs from a random one in the way that the lattice does."""
         # A small lattice is dense, and then what is no chance is how few triangles it has.
         is_dense = self._branching**2 >= _TELLING_TRIANGLES * self._graph.num_nodes
-        return self.is_meshed or (is_dense and self.may_fit(sites))
+        return self.is_meshed or (is_dense and self.may_fit(lattice))
 
     @property
     def is_meshed(self) -> bool:

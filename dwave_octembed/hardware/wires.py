@@ -47,6 +47,12 @@ class WireGrid:
         """How many vertical and horizontal wires there are."""
         return len(self.qubit[VERTICAL]), len(self.qubit[HORIZONTAL])
 
+    @property
+    def lattice_places(self) -> Places:
+        """Each qubit's place by the lattice's own numbers."""
+        side, wire, slot = self.places
+        return Places(side, wire + self.origin[side, 0], slot + self.origin[side, 1])
+
 
 def build_wire_grid(graph: IndexGraph, recognition: Recognition) -> WireGrid | None:
     """Fill the tables from the graph's real edges; None if it is too scattered to have wires."""

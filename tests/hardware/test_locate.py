@@ -9,7 +9,7 @@ from dwave_octembed import embed
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.hardware.pegasus import Pegasus
-from dwave_octembed.hardware.sites import sites_of
+from dwave_octembed.hardware.texture import cycles_of
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.hardware.zephyr import Zephyr
 from tests.graphs import assert_valid, real_chip, with_faults
@@ -38,9 +38,9 @@ def test_a_renumbered_chip_has_wires(lattice, faults):
 
 
 @pytest.mark.parametrize("lattice", CHIPS, ids=str)
-def test_sites_know_their_lattices_degree(lattice):
+def test_the_cycles_tell_their_lattices_degree(lattice):
     expected = 9 if lattice == Chimera(7) else max(degree for _, degree in CHIPS[lattice].degree)
-    assert sites_of(lattice).degree == expected
+    assert cycles_of(lattice).degree == expected
 
 
 @pytest.mark.parametrize("name", ["DW_2000Q_5", "Advantage_system6.4", "Advantage2_system4.3"])

@@ -1,14 +1,16 @@
-"""A chip as a crystal: a few kinds of qubit, repeated under its finest translations."""
+"""A chip as the search for a tile sees it: a few kinds of qubit, repeated by translations."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, offsets
-from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.hardware.lattice import NOWHERE, VERTICAL, Places
+from dwave_octembed.hardware.chip import Chip, per_chip
+from dwave_octembed.hardware.lattice import NOWHERE
+from dwave_octembed.hardware.shores import ShoreMap, shore_map
+from dwave_octembed.hardware.symmetry import Centers
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.solvers.crystal.classes import classify
 from dwave_octembed.solvers.crystal.quotient import Orbits, pack
@@ -23,23 +25,30 @@ from dwave_octembed.solvers.crystal.translations import (
 
 @dataclass(frozen=True, eq=False)
 class ChipCrystal:
-    """Where a chip's qubits lie. The unit of length is the least shift between parallel qubits.
+    """A chip's qubits by kind and position. The unit of length divides every translation.
 
     Attributes:
-        qubit: ``qubit[kind, x, y]`` is the qubit that begins there, or ``DEAD``.
+        shores: Where the chip's shores lie.
+        unit: That unit, as the shores' centres measure it.
+        kinds: Rows of a side, the two coordinates of the centre at position zero, and a twin.
         basis: The translations that map a faultless chip onto itself.
         origin: Per kind, the position of one such qubit.
         couplers: Rows of a kind, another kind, and the two coordinates of the step between them.
         box: Per kind, the least x and y and then the greatest.
-        reach: The length of a qubit.
     """
 
-    qubit: Ints
+    shores: ShoreMap
+    unit: int
+    kinds: Ints
     basis: Ints
     origin: Ints
     couplers: Ints
     box: Ints
-    reach: int
+
+    @property
+    def reach(self) -> int:
+        """The length of a qubit."""
+        return self.shores.symmetry.pitch // self.unit
 
     @property
     def density(self) -> float:
@@ -49,18 +58,21 @@ class ChipCrystal:
     @cached_property
     def dead_share(self) -> float:
         """The share of the qubits within the boxes that do not work."""
-        kind, *axes = np.indices(self.qubit.shape)
-        position = np.stack(axes, axis=-1)
-        is_inside = (self.box[kind, :2] <= position) & (position <= self.box[kind, 2:])
-        is_qubit = residue(position - self.origin[kind], self.basis) == 0
-        return float((self.qubit[is_qubit & is_inside.all(axis=-1)] == DEAD).mean())
+        qubits = []
+        for kind, (low_x, low_y, high_x, high_y) in enumerate(self.box):
+            position = np.mgrid[low_x : high_x + 1, low_y : high_y + 1].reshape(2, -1).T
+            position = position[residue(position - self.origin[kind], self.basis) == 0]
+            qubits.append(self.qubits_at(np.full(len(position), kind), position))
+        return float((np.concatenate(qubits) == DEAD).mean())
 
     def qubits_at(self, kind: Ints, position: Ints) -> Ints:
         """Return the working qubits at these places, or ``DEAD``."""
-        x, y = position[..., 0], position[..., 1]
-        _, width, height = self.qubit.shape
-        is_inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
-        return np.where(is_inside, self.qubit[kind, x * is_inside, y * is_inside], DEAD)
+        shore = self.shores.at(self._centers(kind, position))
+        return self.shores.shores.qubit[shore, self.kinds[kind, 3]]
+
+    def shifts(self, kind: Ints, position: Ints) -> Ints:
+        """Return the translations that keep these places on the chip."""
+        return self.shores.shifts(self._centers(kind, position)) // self.unit
 
     def orbit_of(self, kind: Ints, position: Ints, vectors: Ints) -> Ints:
         """Return the orbits of qubits under two translations, given in the chip's basis."""
@@ -77,42 +89,37 @@ class ChipCrystal:
         degrees = np.tile(np.bincount(tail, minlength=num_kinds), len(cells))
         return Orbits(offsets(degrees), coupler.ravel(), np.tile(self.box, (len(cells), 1)))
 
+    def _centers(self, kind: Ints, position: Ints) -> Centers:
+        side, x, y, _ = self.kinds[kind].T
+        return Centers(side, x + self.unit * position[..., 0], y + self.unit * position[..., 1])
+
     def _in_basis(self, step: Ints) -> Ints:
         return cell_of(step, self.basis)
 
 
-@lru_cache(maxsize=8)
+@per_chip
 def read_chip_crystal(chip: Chip) -> ChipCrystal | None:
     """Return the chip as a crystal, or None if it is no lattice."""
-    grid = chip.wires
-    if grid is None:
+    shores = shore_map(chip)
+    if shores is None or chip.wires is None:
         return None
-    lattice, qubits = grid.lattice, np.flatnonzero(grid.places.side != NOWHERE)
-    side, wire, slot = grid.places.take(qubits)
-    wire, slot = wire + grid.origin[side, 0], slot + grid.origin[side, 1]
-    # Over one period, the slots that a wire passes add up to minus the place where slot 0 begins.
-    passed = lattice.crossing_slot(side[:, None], wire[:, None], np.arange(lattice.period))
-    begin = slot * lattice.period - passed.sum(axis=1)
-    unit = math.gcd(lattice.period, int(np.gcd.reduce(begin - begin[0])))
-    alike = math.gcd(unit, lattice.bundle)  # wires side by side whose qubits begin together
-    kind = np.unique(side * alike + wire % alike, return_inverse=True)[1]
-    position = np.where(side == VERTICAL, (wire, begin), (begin, wire)).T // unit
-    position = position - position.min(axis=0)
+    symmetry, qubits = shores.symmetry, np.flatnonzero(shores.centers.side != NOWHERE)
+    unit = math.gcd(symmetry.pitch, *symmetry.translations.ravel().tolist())
+    steps = np.vstack([symmetry.translations, symmetry.pitch * np.eye(2, dtype=int)]) // unit
+    index = (symmetry.pitch // unit) ** 2 // len(symmetry.translations)
+    basis = next(basis for basis in subgroups(index) if not residue(steps, basis).any())
 
-    table = np.full((kind.max() + 1, *(position.max(axis=0) + 1)), DEAD, np.int32)
-    table[kind, position[:, 0], position[:, 1]] = qubits
-    members = [position[kind == k] for k in range(len(table))]
-    origin = np.array([places[0] for places in members])
+    side, x, y = shores.centers.take(qubits)
+    centers = np.column_stack([x, y])
+    position = centers // unit - centers.min(axis=0) // unit
+    traits = np.column_stack([side, centers - unit * position, shores.shores.twin[qubits]])
+    examples, kind, _ = classify(traits)
+    members = [position[kind == k] for k in range(len(examples))]
     box = np.array([[*places.min(axis=0), *places.max(axis=0)] for places in members])
 
-    reach, steps = lattice.period // unit, position - origin[kind]
-    bases = (basis for index in range(reach, 0, -1) for basis in subgroups(index))
-    basis = next(basis for basis in bases if not residue(steps, basis).any())
-
-    first, second = chip.graph.subgraph(qubits).edges.T
-    places = Places(side, wire, slot)
-    is_regular = lattice.coupled(places.take(first), places.take(second))
-    tail = np.concatenate([first[is_regular], second[is_regular]])
-    head = np.concatenate([second[is_regular], first[is_regular]])
+    edges, places = chip.graph.subgraph(qubits).edges, chip.wires.lattice_places.take(qubits)
+    edges = edges[symmetry.lattice.coupled(*map(places.take, edges.T))]
+    tail, head = np.vstack([edges, edges[:, ::-1]]).T
     couplers = np.column_stack([kind[tail], kind[head], position[head] - position[tail]])
-    return ChipCrystal(table, basis, origin, couplers[classify(couplers).first], box, reach)
+    couplers = couplers[classify(couplers).first]
+    return ChipCrystal(shores, unit, traits[examples], basis, position[examples], couplers, box)

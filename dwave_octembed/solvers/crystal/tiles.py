@@ -22,7 +22,7 @@ from dwave_octembed.solvers.crystal.conflicts import MinConflicts, Weighting
 from dwave_octembed.solvers.crystal.quotient import build_sites, pack, unpack
 from dwave_octembed.solvers.crystal.reading import Crystal
 from dwave_octembed.solvers.crystal.shapes import Shape, Shapes
-from dwave_octembed.solvers.crystal.translations import cell_of, residue
+from dwave_octembed.solvers.crystal.translations import cell_of
 
 _MARGIN = 1024  # added to positions, so that those beside the chip are not negative
 _TURN_LENGTH = 2  # qubits per cell of the margin
@@ -237,7 +237,9 @@ class Contest:
 def lay(tile: Tile, problem: Problem, chip: Chip, geometry: ChipCrystal) -> ChainEmbedding:
     """Return the copies of a tile, without the qubits that are dead."""
     variable, kind, position = tile.repeat()
-    shifts = _shifts(position, geometry)[: max(_MOST_LOOKUPS // len(kind), _LEAST_SHIFTS)]
+    shifts = _central_shifts(kind, position, geometry)[
+        : max(_MOST_LOOKUPS // len(kind), _LEAST_SHIFTS)
+    ]
     if tile.crystal.margin.any():
         shifts = shifts[:_CENTRAL_SHIFTS]
     qubits = geometry.qubits_at(kind, position + shifts[:, None])
@@ -250,13 +252,12 @@ def lay(tile: Tile, problem: Problem, chip: Chip, geometry: ChipCrystal) -> Chai
     return min(layings, key=lambda laying: laying.num_conflicts)
 
 
-def _shifts(position: Ints, geometry: ChipCrystal) -> Ints:
-    """Return the symmetries that keep these positions on the chip, the most central first.
+def _central_shifts(kind: Ints, position: Ints, geometry: ChipCrystal) -> Ints:
+    """Return the translations that keep these places on the chip, the most central first.
 
     No shift at all leads, since the search has made sure that the tile fits there.
     """
-    low, high = -position.min(axis=0), np.array(geometry.qubit.shape[1:]) - position.max(axis=0)
-    shifts = np.mgrid[low[0] : high[0], low[1] : high[1]].reshape(2, -1).T
-    shifts = shifts[(residue(shifts, geometry.basis) == 0) & shifts.any(axis=1)]
-    off_centre = np.abs(2 * shifts - (low + high - 1)).sum(axis=1)
-    return np.vstack([(0, 0), shifts[np.argsort(off_centre, kind="stable")]])
+    shifts = np.vstack([(0, 0), geometry.shifts(kind, position)])
+    off_center = np.abs(2 * shifts - shifts.min(axis=0) - shifts.max(axis=0)).sum(axis=1)
+    others = shifts[np.argsort(off_center, kind="stable")]
+    return np.vstack([(0, 0), others[others.any(axis=1)]])

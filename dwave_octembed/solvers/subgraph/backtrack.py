@@ -8,8 +8,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.backtracking import UNPLACED, Backtracker, Host, Sites, neighbor_lists
 from dwave_octembed.hardware.chip import Chip, per_chip
-from dwave_octembed.hardware.sites import sites_of
-from dwave_octembed.hardware.texture import Texture
+from dwave_octembed.hardware.texture import Texture, cycles_of
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
@@ -26,7 +25,7 @@ def may_be_subgraph(problem: Problem, chip: Chip) -> bool:
     if len(offered) < problem.num_nodes or (np.sort(problem.degrees)[::-1] > offered).any():
         return False
     wires = chip.wires
-    return wires is None or not wires.exact or Texture(problem).may_fit(sites_of(wires.lattice))
+    return wires is None or not wires.exact or Texture(problem).may_fit(cycles_of(wires.lattice))
 
 
 @dataclass(frozen=True)

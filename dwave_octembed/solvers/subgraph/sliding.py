@@ -8,18 +8,18 @@ import random
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, offsets
+from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.backtracking import SiteTable
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip, per_chip
-from dwave_octembed.hardware.lattice import HORIZONTAL, VERTICAL, Places
-from dwave_octembed.hardware.sites import sites_of
-from dwave_octembed.hardware.wires import DEAD, WireGrid
+from dwave_octembed.hardware.lattice import Places
+from dwave_octembed.hardware.shores import BEYOND, ShoreMap, shores_of
+from dwave_octembed.hardware.wires import DEAD
 
 _OVERHANG = 2  # cells; a loosely attached variable may have been located beyond the border
 # On a real chip these leave out no position that matters. They bound the work on a huge one.
-_MOST_SITES = 100_000  # looked up under one symmetry
+_MOST_SHORES = 400_000  # looked up under one turn
 _MOST_LINKS = 500_000  # looked up for the finalists
 
 _DEAD_PRICE = 2  # of a variable on a dead qubit, in missing couplers
@@ -27,120 +27,77 @@ _NOISE = 0.1  # the chance that a swap is made although it adds conflicts
 _PATIENCE, _PATIENCE_PER_CONFLICT = 30, 4  # fruitless steps
 
 
-class ChipSites:
-    """A chip's groups of twins. The last site stands for every one beyond the border.
-
-    Attributes:
-        qubits: ``qubits[site, twin]`` is a qubit, or ``DEAD``.
-    """
-
-    def __init__(self, graph: IndexGraph, wires: WireGrid) -> None:
-        self.lattice, twins = wires.lattice, wires.lattice.twins
-        self._origin = wires.origin // (twins, 1)
-        rows = []
-        for (first_wire, _), table in zip(wires.origin, wires.qubit, strict=True):
-            padding = first_wire % twins, -(first_wire + len(table)) % twins
-            table = np.pad(table, (padding, (0, 0)), constant_values=DEAD)
-            rows.append(table.reshape(-1, twins, table.shape[1]).transpose(0, 2, 1))
-        self._shape = np.array([row.shape[:2] for row in rows])
-        self._first = offsets(self._shape.prod(axis=1))
-        beyond = np.full((1, twins), DEAD)
-        self.qubits = np.vstack([*(row.reshape(-1, twins) for row in rows), beyond])
-
-        site_of = np.full(graph.num_nodes, len(self.qubits) - 1)
-        site, twin = np.nonzero(self.qubits != DEAD)
-        site_of[self.qubits[site, twin]] = site
-        self._links, self._couplers = np.unique(
-            self._link_keys(*site_of[graph.edges.T]), return_counts=True
-        )
-
-    def at(self, places: Places, shifts: Ints) -> Ints:
-        """Return the sites of places, with a row for each shift by so many columns and rows."""
-        side, groups = places.side, self.lattice.period // self.lattice.twins
-        group = places.wire // self.lattice.twins - self._origin[side, 0] + groups * shifts[:, side]
-        slot = places.slot - self._origin[side, 1] + shifts[:, 1 - side]
-        num_groups, num_slots = self._shape[side].T
-        is_inside = (group >= 0) & (group < num_groups) & (slot >= 0) & (slot < num_slots)
-        beyond = len(self.qubits) - 1
-        return np.where(is_inside, self._first[side] + group * num_slots + slot, beyond)
-
-    def shifts(self, places: Places) -> Ints:
-        """Return the shifts that leave places on the chip, or nearly."""
-        ranges = []
-        for side in (HORIZONTAL, VERTICAL):  # a column is one slot of the horizontal wires
-            slots = places.slot[places.side == side] - self._origin[side, 1]
-            low, high = (slots.min(), slots.max()) if len(slots) else (0, 0)
-            ranges.append(np.arange(-low - _OVERHANG, self._shape[side, 1] - high + _OVERHANG))
-        return np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 2)
-
-    def count_couplers(self, first: Ints, second: Ints) -> Ints:
-        """Return how many working couplers join each pair of sites."""
-        keys = self._link_keys(first, second)
-        rows = np.minimum(np.searchsorted(self._links, keys), len(self._links) - 1)
-        return np.where(self._links[rows] == keys, self._couplers[rows], 0)
-
-    def _link_keys(self, first: Ints, second: Ints) -> Ints:
-        return np.minimum(first, second) * len(self.qubits) + np.maximum(first, second)
-
-
-@per_chip
-def chip_sites(chip: Chip) -> ChipSites:
-    """Return the sites of a chip that has wires."""
-    assert chip.wires is not None
-    return ChipSites(chip.graph, chip.wires)
-
-
 def best_positions(
     piece: IndexGraph,
     places: Places,
-    sites: ChipSites,
+    chip: Chip,
+    shores: ShoreMap,
     qubits: Ints,
     count: int,
     rng: np.random.Generator,
 ) -> Ints:
     """Return the positions that lack the fewest qubits and couplers, however twins are arranged.
 
-    A position is a row with each variable's site. The best comes first.
+    A position is a row with each variable's shore. The best comes first.
 
     Args:
         places: Where the piece's variables lie in the chip's lattice.
-        qubits: As ``sites.qubits``, but only those that may be used.
+        qubits: Per shore and twin, the qubit if it may be used, or ``DEAD``.
         count: How many positions to return at most.
     """
-    lattice = sites_of(sites.lattice)
-    _, example, site, demand = np.unique(
-        lattice.centers(places).numbers, return_index=True, return_inverse=True, return_counts=True
+    centers = shores.symmetry.centers(places)
+    _, example, shore, demand = np.unique(
+        centers.numbers, return_index=True, return_inverse=True, return_counts=True
     )
     supply = (qubits != DEAD).sum(axis=1)
-    ends = np.sort(site[piece.edges], axis=1)
-    links, couplers = np.unique(ends[:, 0] * len(demand) + ends[:, 1], return_counts=True)
+    links, needed = np.unique(_link_keys(*shore[piece.edges].T, len(demand)), return_counts=True)
     first, second = np.divmod(links, len(demand))
 
     # Qubits are quick to count, and only the positions that have the most go on to couplers.
     rows = []
-    for image in map(lattice.places, lattice.images(lattice.centers(places.take(example)))):
-        shifts = rng.permutation(sites.shifts(image))[: 1 + _MOST_SITES // len(demand)]
-        rows.append(sites.at(image, shifts))
+    for image in shores.symmetry.turns(centers.take(example)):
+        shifts = rng.permutation(shores.shifts(image, _OVERHANG))[: 1 + _MOST_SHORES // len(demand)]
+        rows.append(shores.at(image.shifted(shifts)))
     laid = rng.permutation(np.vstack(rows))
     shortage = np.maximum(demand - supply[laid], 0).sum(axis=1)
     finalists = np.argsort(shortage, kind="stable")[: 1 + _MOST_LINKS // max(len(links), 1)]
     laid, shortage = laid[finalists], shortage[finalists]
-    working = sites.count_couplers(laid[:, first], laid[:, second])
-    shortage += np.maximum(couplers - working, 0).sum(axis=1)
-    return laid[np.argsort(shortage, kind="stable")[:count]][:, site]
+    working = _count_couplers(chip, laid[:, first], laid[:, second])
+    shortage += np.maximum(needed - working, 0).sum(axis=1)
+    return laid[np.argsort(shortage, kind="stable")[:count]][:, shore]
+
+
+def _count_couplers(chip: Chip, first: Ints, second: Ints) -> Ints:
+    """Return how many working couplers join each pair of shores."""
+    links, couplers = _links_of(chip)
+    keys = _link_keys(first, second, len(shores_of(chip).qubit))
+    rows = np.minimum(np.searchsorted(links, keys), len(links) - 1)
+    return np.where(links[rows] == keys, couplers[rows], 0)
+
+
+@per_chip
+def _links_of(chip: Chip) -> tuple[Ints, Ints]:
+    """Return the keys of the pairs of shores that are coupled, and how many couplers each has."""
+    shores = shores_of(chip)
+    keys = _link_keys(*shores.shore[chip.graph.edges].T, len(shores.qubit))
+    return np.unique(keys, return_counts=True)
+
+
+def _link_keys(first: Ints, second: Ints, num_shores: int) -> Ints:
+    return np.minimum(first, second).astype(np.int64) * num_shores + np.maximum(first, second)
 
 
 class TwinSearch:
-    """A min-conflicts search. Every variable keeps its site, and may take another twin there.
+    """A min-conflicts search. Every variable keeps its shore, and may take another twin there.
 
     A move swaps two twins along a whole stretch of wire (a Kempe chain), so it breaks no link.
 
     Args:
         neighbors: Each variable's neighbours.
         side: Each variable's side of the lattice.
-        site: Each variable's site on the chip.
+        shore: Each variable's shore on the chip.
         twin: The twin that each variable takes at first.
-        qubits: ``qubits[site, twin]`` is a qubit, or ``DEAD``.
+        qubits: ``qubits[shore, twin]`` is a qubit, or ``DEAD``.
         couplers: Each qubit's neighbours.
     """
 
@@ -148,23 +105,22 @@ class TwinSearch:
         self,
         neighbors: list[list[int]],
         side: Ints,
-        site: Ints,
+        shore: Ints,
         twin: Ints,
         qubits: Ints,
         couplers: SiteTable,
     ) -> None:
         self._neighbors, self._couplers = neighbors, couplers
         self._twin: list[int] = twin.tolist()
-        self._options: list[list[int]] = qubits[site].tolist()
-        self._qubit: list[int] = qubits[site, twin].tolist()
-        sides, sites = side.tolist(), site.tolist()
-        beyond = len(qubits) - 1
+        self._options: list[list[int]] = qubits[shore].tolist()
+        self._qubit: list[int] = qubits[shore, twin].tolist()
+        sides, shores = side.tolist(), shore.tolist()
         together: dict[int, list[int]] = {}
-        for variable, at in enumerate(sites):
+        for variable, at in enumerate(shores):
             together.setdefault(at, []).append(variable)
-        together[beyond] = []
+        together[BEYOND] = []
         self._tied = [
-            [other for other in row if sides[other] == sides[variable]] + together[sites[variable]]
+            [other for other in row if sides[other] == sides[variable]] + together[shores[variable]]
             for variable, row in enumerate(neighbors)
         ]
 

@@ -20,8 +20,8 @@ from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places
 from dwave_octembed.hardware.recognize import locate, recognize_labels
-from dwave_octembed.hardware.sites import sites_of
-from dwave_octembed.hardware.texture import Texture
+from dwave_octembed.hardware.shores import shore_map
+from dwave_octembed.hardware.texture import Texture, cycles_of
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
@@ -36,7 +36,7 @@ from dwave_octembed.solvers.subgraph.assignment import (
     python_rng,
 )
 from dwave_octembed.solvers.subgraph.eviction import complete
-from dwave_octembed.solvers.subgraph.sliding import TwinSearch, best_positions, chip_sites
+from dwave_octembed.solvers.subgraph.sliding import TwinSearch, best_positions
 
 _USUAL_SHORE = 4
 SMALLEST_PIECE = 24  # variables; the local search places smaller components
@@ -51,7 +51,7 @@ _MOST_OVERHANGING = 0.06  # the share of the nodes; more means that the piece ov
 
 def may_be_sublattice(problem: Problem, chip: Chip) -> bool:
     """Return whether nearly all variables have no more edges and triangles than the lattice."""
-    return chip.wires is not None and Texture(problem).nearly_fits(sites_of(chip.wires.lattice))
+    return chip.wires is not None and Texture(problem).nearly_fits(cycles_of(chip.wires.lattice))
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _layouts_by_labels(problem: Problem, lattice: Lattice) -> list[Places]:
         return type(other) is type(lattice) and other.bundle <= lattice.bundle
 
     # Reading labels takes some milliseconds. A thin Chimera has too few cycles to judge by.
-    if not (isinstance(lattice, Chimera) or Texture(problem).beats_chance(sites_of(lattice))):
+    if not (isinstance(lattice, Chimera) or Texture(problem).beats_chance(cycles_of(lattice))):
         return []
     if (found := recognize_labels(problem, problem.labels, fits)) is None:
         return []
@@ -123,7 +123,7 @@ def _layouts_by_edges(
     texture = Texture(piece)
     chimera = lattice if isinstance(lattice, Chimera) else Chimera(_USUAL_SHORE)
     for family in dict.fromkeys([chimera, lattice]):
-        if likeness := texture.likeness(sites_of(family)):
+        if likeness := texture.likeness(cycles_of(family)):
             places = locate(piece, family, rng, context.deadline, context.effort * likeness)
             if places is not None and family is chimera:
                 return list(lattice.chimera_layouts(chimera.shore, places))
@@ -143,13 +143,15 @@ def lay_piece(
 ) -> Ints | None:
     """Return the fullest placement that avoids the used qubits, of a few positions per layout."""
     best, fewest = None, (1 - LEAST_PLACED) * piece.num_nodes
+    shores = shore_map(chip)
+    assert shores is not None
     for layout in layouts:
-        sites, target = chip_sites(chip), _without(chip.graph, used)
-        free = np.where(np.isin(sites.qubits, used), DEAD, sites.qubits)
+        target = _without(chip.graph, used)
+        free = np.where(np.isin(shores.shores.qubit, used), DEAD, shores.shores.qubit)
         located = np.flatnonzero(layout.side != NOWHERE)
         graph, places = piece.subgraph(located), layout.take(located)
-        neighbors, twin = neighbor_lists(graph), places.wire % sites.lattice.twins
-        for position in best_positions(graph, places, sites, free, positions, context.rng):
+        neighbors, twin = neighbor_lists(graph), places.wire % free.shape[1]
+        for position in best_positions(graph, places, chip, shores, free, positions, context.rng):
             if not fewest or context.deadline.expired:
                 break
             search = TwinSearch(neighbors, places.side, position, twin, free, neighbor_sets(chip))
