@@ -13,7 +13,13 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints, offsets, ranges
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
+from dwave_octembed._core.structure import (
+    UNREACHED,
+    component_roots,
+    far_pivots,
+    hops_from,
+    principal_axes,
+)
 from dwave_octembed.solvers.crystal.labels import LEAST_SHARE, Coordinates
 
 _COMMON_DEGREES, _LEAST_COVER = 3, 0.7  # so many degrees must cover this share of the variables
@@ -189,7 +195,7 @@ def _local_translations(patch: IndexGraph, goals: Ints) -> list[Ints]:
     hops = np.array([hops_from(patch, node) for node in range(patch.num_nodes)])
     node, near = np.nonzero(hops <= _SIGHT)
     sight = _Sight(offsets(np.bincount(node)), near, hops[node, near])
-    position = _positions(hops)
+    position = principal_axes(hops, _DIMENSIONS).T
     found: list[Ints] = []
     orbit, failures = {0}, 0
     for goal in goals[np.argsort(np.linalg.norm(position[goals] - position[0], axis=1))]:
@@ -236,14 +242,6 @@ def _orbit(translations: list[Ints]) -> set[int]:
     return set(np.flatnonzero(hops_from(moves, 0) != UNREACHED).tolist())
 
 
-def _positions(hops: Ints) -> Floats:
-    """Return a drawing in space, by classical multidimensional scaling."""
-    squares = hops.astype(float) ** 2
-    squares -= squares.mean(axis=0)
-    values, vectors = np.linalg.eigh((squares.mean(axis=1)[:, None] - squares) / 2)
-    return vectors[:, -_DIMENSIONS:] * np.sqrt(np.abs(values[-_DIMENSIONS:]))
-
-
 def _view_from(graph: IndexGraph, node: int) -> list[Ints]:
     """Return how many nodes, and how many edges, lie at each distance within sight."""
     hops = hops_from(graph, node)
@@ -253,12 +251,10 @@ def _view_from(graph: IndexGraph, node: int) -> list[Ints]:
 
 def _hops_from_middle(graph: IndexGraph) -> Ints:
     """Return the hops from the node that is closest to some far-flung ones."""
-    nearest = hops_from(graph, int(graph.degrees.argmax()))
-    squares = np.where(nearest == UNREACHED, np.inf, 0)
-    for _ in range(_PIVOTS):
-        hops = hops_from(graph, int(nearest.argmax()))
-        nearest, squares = np.minimum(nearest, hops), squares + hops.astype(float) ** 4
-    return hops_from(graph, int(squares.argmin()))
+    start = hops_from(graph, int(graph.degrees.argmax()))
+    _, hops = far_pivots(graph, _PIVOTS, start)
+    remoteness = np.where(start == UNREACHED, np.inf, (hops.astype(float) ** 4).sum(axis=0))
+    return hops_from(graph, int(remoteness.argmin()))
 
 
 def _sight(graph: IndexGraph) -> _Sight:

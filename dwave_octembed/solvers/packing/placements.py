@@ -10,7 +10,7 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE
-from dwave_octembed.hardware.sites import sites_of
+from dwave_octembed.hardware.symmetry import symmetry_of
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.solvers.packing.twins import lattice_places, shifted_sites, twins_of
 
@@ -112,8 +112,12 @@ def _images(qubits: Ints, chip: Chip, seen: set[bytes]) -> Iterator[Ints]:
     if grid is None or (grid.places.side[qubits] == NOWHERE).any():
         yield twins_of(chip).site[None, qubits]
         return
-    sites = sites_of(grid.lattice)
-    for number, image in enumerate(sites.images(sites.centers(lattice_places(grid, qubits)))):
+    sites = symmetry_of(grid.lattice)
+    for number, image in enumerate(
+        t.shifted(s)
+        for t in sites.turns(sites.centers(lattice_places(grid, qubits)))
+        for s in sites.translations
+    ):
         places = sites.places(image)
         key = np.array(places)[:, np.lexsort(places)].tobytes()
         if key not in seen:

@@ -15,7 +15,7 @@ from dwave_octembed._core.arrays import Flags, Floats, Ints
 from dwave_octembed._core.graph import Adjacency, IndexGraph
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, kernel_rng
-from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
+from dwave_octembed._core.structure import UNREACHED, component_roots, far_pivots, hops_from
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.texture import Texture
 from dwave_octembed.model.chains import ChainEmbedding
@@ -224,7 +224,7 @@ def _evict(state: _State, variable: int) -> None:
 def middle_of(graph: IndexGraph) -> int:
     """Return a well connected node that is near to all corners of the largest component."""
     hops = _hops_from_corners(graph)
-    remoteness = (hops**2).sum(axis=1) - graph.degrees
+    remoteness = (hops.astype(float) ** 2).sum(axis=1) - graph.degrees
     return int(np.where(hops[:, 0] == UNREACHED, np.inf, remoteness).argmin())
 
 
@@ -237,14 +237,11 @@ def middle_qubit(chip: Chip) -> int:
 @per_chip
 def coordinates(chip: Chip) -> Floats:
     """Return a point for each qubit, such that qubits that are few hops apart lie close."""
-    return _hops_from_corners(chip.graph)
+    return _hops_from_corners(chip.graph).astype(np.float32)
 
 
-def _hops_from_corners(graph: IndexGraph) -> Floats:
+def _hops_from_corners(graph: IndexGraph) -> Ints:
     """Return a column of hops for each of a few nodes that are far from each other."""
     component = component_roots(graph.num_nodes, graph.edges)
-    nearest, columns = hops_from(graph, int(np.bincount(component).argmax())), []
-    for _ in range(_CORNERS):
-        columns.append(hops_from(graph, int(nearest.argmax())))
-        nearest = np.min(columns, axis=0)
-    return np.array(columns, np.float32).T
+    start = hops_from(graph, int(np.bincount(component).argmax()))
+    return far_pivots(graph, _CORNERS, start + graph.num_nodes * (start != UNREACHED))[1].T
