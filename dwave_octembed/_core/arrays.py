@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ Records: TypeAlias = (
     Any  # a numpy.recarray; a kernel finds all fields of one record in one cache line
 )
 Record: TypeAlias = Any
+
+_LARGEST_KEY = 2**31
 
 
 def offsets(sizes: Ints) -> Ints:
@@ -46,3 +48,21 @@ def gather(group: Ints, member: Ints, num_groups: int) -> tuple[tuple[int, ...],
 def records(count: int, fields: Sequence[tuple[str, Any]]) -> Records:
     """Return zeroed records whose fields read as attributes, compiled or not."""
     return np.zeros(count, np.dtype(list(fields), align=True)).view(np.recarray)
+
+
+class Classes(NamedTuple):
+    """The distinct rows of a table, in sorted order."""
+
+    first: Ints  # per class: a row that belongs to it
+    number: Ints  # per row: its class
+    size: Ints  # per class
+
+
+def classify(rows: Ints) -> Classes:
+    """Group the equal rows of an integer table that is not empty, faster than ``numpy.unique``."""
+    keys = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        if keys.max() > _LARGEST_KEY:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * (np.ptp(column) + 1) + (column - column.min())
+    return Classes(*np.unique(keys, return_index=True, return_inverse=True, return_counts=True)[1:])

@@ -8,11 +8,11 @@ nodes that often fail move up the order (the dom/wdeg rule of Boussemart and oth
 import heapq
 import random
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import NeighborSets
 
 UNPLACED = -1
 _LEFT_OUT = -2
@@ -20,16 +20,6 @@ _LONGEST_JUMP = 60  # placements; a node is left out rather than undo more for i
 _MOST_FAILURES = 12  # of one node in a long run, before it is left out
 
 Sites: TypeAlias = frozenset[int]
-
-
-class SiteTable(dict[int, Sites]):
-    """Each site's neighbours, worked out when they are first needed."""
-
-    def __init__(self, neighbors: Callable[[int], Sequence[int]]) -> None:
-        self._neighbors = neighbors
-
-    def __missing__(self, site: int) -> Sites:
-        return self.setdefault(site, frozenset(self._neighbors(site)))
 
 
 class Host(NamedTuple):
@@ -41,8 +31,8 @@ class Host(NamedTuple):
         twins: How many nodes a site holds.
     """
 
-    neighbors: SiteTable
-    crossing: SiteTable
+    neighbors: NeighborSets
+    crossing: NeighborSets
     twins: int = 1
 
 
@@ -51,12 +41,6 @@ class _Choice(NamedTuple):
     site: int
     trail_length: int
     num_placed: int
-
-
-def neighbor_lists(graph: IndexGraph) -> list[list[int]]:
-    """Return each node's neighbours, in the form that Python loops read fastest."""
-    start, neighbor = graph.adjacency.start.tolist(), graph.adjacency.neighbor.tolist()
-    return [neighbor[start[node] : start[node + 1]] for node in range(graph.num_nodes)]
 
 
 class Backtracker:

@@ -1,6 +1,6 @@
 """The graph that all inner code works on: nodes are indices, and edges are arrays."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
@@ -92,6 +92,22 @@ class IndexGraph:
         renamed[nodes] = np.arange(len(nodes))
         ends = renamed[self.edges]
         return IndexGraph(len(nodes), ends[(ends >= 0).all(axis=1)])
+
+
+class NeighborSets(dict[int, frozenset[int]]):
+    """Each node's neighbours, worked out when they are first needed."""
+
+    def __init__(self, neighbors: Callable[[int], Sequence[int]]) -> None:
+        self._neighbors = neighbors
+
+    def __missing__(self, node: int) -> frozenset[int]:
+        return self.setdefault(node, frozenset(self._neighbors(node)))
+
+
+def neighbor_lists(graph: IndexGraph) -> list[list[int]]:
+    """Return each node's neighbours, in the form that Python loops read fastest."""
+    start, neighbor = graph.adjacency.start.tolist(), graph.adjacency.neighbor.tolist()
+    return [neighbor[start[node] : start[node + 1]] for node in range(graph.num_nodes)]
 
 
 def read_graph(graph: Any, name: str) -> tuple[IndexGraph, list[Hashable]]:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
-from dwave_octembed._core.backtracking import Backtracker, Host, SiteTable, neighbor_lists
+from dwave_octembed._core.backtracking import Backtracker, Host, NeighborSets
 from dwave_octembed._core.deadline import Deadline
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, neighbor_lists
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware import chimera, pegasus, zephyr
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places, Reading
@@ -171,7 +171,7 @@ def _find_shores(
     around = np.bincount(graph.edges.ravel(), graph.degrees[graph.edges[:, ::-1].ravel()])
     roots = roots[np.argsort(-around[roots], kind="stable")][: 1 + len(roots) // 4].tolist()
     rng.shuffle(roots)  # or they would all lie around one foreign edge
-    host = Host(SiteTable(symmetry.neighbors), SiteTable(symmetry.crossing), lattice.twins)
+    host = Host(NeighborSets(symmetry.neighbors), NeighborSets(symmetry.crossing), lattice.twins)
     search = Backtracker(neighbor_lists(graph), host, rng)
     began = proofs = 0
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import SiteTable
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, NeighborSets
 from dwave_octembed.hardware.lattice import Lattice, Places
 from dwave_octembed.hardware.symmetry import patch_of
 
@@ -63,7 +62,7 @@ class Texture:
 
     def __init__(self, graph: IndexGraph) -> None:
         self._graph = graph
-        self._neighbors = SiteTable(lambda node: graph.neighbors(node).tolist())
+        self._neighbors = NeighborSets(lambda node: graph.neighbors(node).tolist())
         self._known_detours: dict[int, list[int]] = {}
         # The better connected half says most about the graph, and is least ragged.
         order = np.argsort(-graph.degrees, kind="stable")[: max(graph.num_nodes // 2, 1)]

@@ -4,7 +4,8 @@ import networkx as nx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dwave_octembed._core.backtracking import Backtracker, Host, SiteTable
+from dwave_octembed._core.backtracking import Backtracker, Host
+from dwave_octembed._core.graph import NeighborSets
 
 
 @given(st.integers(3, 7), st.floats(0, 0.6), st.floats(0.2, 0.7), st.integers(0, 10**6))
@@ -12,7 +13,7 @@ def test_it_finds_a_subgraph_exactly_when_brute_force_does(size, density, host_d
     tree = nx.random_labeled_tree(size, seed=seed)
     graph = nx.compose(tree, nx.gnp_random_graph(size, density, seed))
     target = nx.gnp_random_graph(8, host_density, seed + 1)
-    table = SiteTable(lambda site: list(target[site]))
+    table = NeighborSets(lambda site: list(target[site]))
     neighbors = [list(graph[node]) for node in range(size)]
     search = Backtracker(neighbors, Host(table, table), random.Random(seed))
 

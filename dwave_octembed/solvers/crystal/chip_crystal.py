@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, offsets
+from dwave_octembed._core.arrays import Ints, classify, offsets
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.lattice import NOWHERE
 from dwave_octembed.hardware.shores import ShoreMap, shore_map
 from dwave_octembed.hardware.symmetry import Centers
 from dwave_octembed.hardware.wires import DEAD
-from dwave_octembed.solvers.crystal.classes import classify
 from dwave_octembed.solvers.crystal.quotient import Orbits, pack
 from dwave_octembed.solvers.crystal.translations import (
     area,

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Flags, Floats, Ints
+from dwave_octembed._core.arrays import Flags, Floats, Ints, classify
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.crystal.classes import classify
 from dwave_octembed.solvers.crystal.labels import Coordinates, read_labels
 from dwave_octembed.solvers.crystal.quotient import MOST_BONDS
 from dwave_octembed.solvers.crystal.translations import (

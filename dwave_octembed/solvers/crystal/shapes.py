@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Floats, Ints, Records, offsets, ranges
+from dwave_octembed._core.arrays import Floats, Ints, Records, classify, offsets, ranges
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.solvers.crystal.chip_crystal import ChipCrystal
-from dwave_octembed.solvers.crystal.classes import classify
 from dwave_octembed.solvers.crystal.reading import MOST_SITES, Crystal
 from dwave_octembed.solvers.crystal.translations import adjugate, area, cell_of, residue, subgroups
 

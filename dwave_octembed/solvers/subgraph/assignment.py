@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import SiteTable
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, NeighborSets
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.model.chains import ChainEmbedding
@@ -63,10 +62,10 @@ class IdentityEmbed:
 
 
 @per_chip
-def neighbor_sets(chip: Chip) -> SiteTable:
+def neighbor_sets(chip: Chip) -> NeighborSets:
     """Return each qubit's neighbours. A small problem pays only for the qubits that it visits."""
     graph = chip.graph
-    return SiteTable(lambda qubit: graph.neighbors(qubit).tolist())
+    return NeighborSets(lambda qubit: graph.neighbors(qubit).tolist())
 
 
 def python_rng(context: Context) -> random.Random:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import UNPLACED, Backtracker, Host, Sites, neighbor_lists
+from dwave_octembed._core.backtracking import UNPLACED, Backtracker, Host, Sites
+from dwave_octembed._core.graph import neighbor_lists
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.texture import Texture, cycles_of
 from dwave_octembed.model.chains import ChainEmbedding

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import neighbor_lists
 from dwave_octembed._core.deadline import Deadline
+from dwave_octembed._core.graph import neighbor_lists
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context

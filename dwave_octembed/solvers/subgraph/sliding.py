@@ -9,9 +9,8 @@ import random
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import SiteTable
 from dwave_octembed._core.deadline import Deadline
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, NeighborSets
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.lattice import Places
 from dwave_octembed.hardware.shores import BEYOND, ShoreMap, shores_of
@@ -108,7 +107,7 @@ class TwinSearch:
         shore: Ints,
         twin: Ints,
         qubits: Ints,
-        couplers: SiteTable,
+        couplers: NeighborSets,
     ) -> None:
         self._neighbors, self._couplers = neighbors, couplers
         self._twin: list[int] = twin.tolist()

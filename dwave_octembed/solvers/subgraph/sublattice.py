@@ -13,8 +13,7 @@ from itertools import product
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints, gather, offsets, ranges
-from dwave_octembed._core.backtracking import neighbor_lists
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, neighbor_lists
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chimera import Chimera
 from dwave_octembed.hardware.chip import Chip

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import Floats, Ints, gather
-from dwave_octembed._core.backtracking import neighbor_lists
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.graph import IndexGraph, neighbor_lists
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
