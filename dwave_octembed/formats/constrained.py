@@ -162,7 +162,8 @@ def _as_terms(given: Any, constraints: list[Any], format: str) -> Terms:
             f" {counted(len(binary), 'variable')}, with its default penalty. A sample may break a"
             " constraint; to choose the penalty, convert the model yourself"
         )
-    return replace(model_terms(binary, format), has_penalties=bool(constraints))
+    is_encoded = constraints or set(binary.variables) != set(given.variables)
+    return replace(model_terms(binary, format), cqm=given if is_encoded else None)
 
 
 def _convertible(given: Any, constraints: list[Any]) -> Any:

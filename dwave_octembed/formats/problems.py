@@ -23,6 +23,9 @@ class ProblemFile:
     maximize: bool
     objective_name: str  # "cut" or "objective"
     vartype_is_assumed: bool  # whether the variables are binary only because nothing said
+    # If the file has constraints or integers, `model` encodes this, which is to be minimised.
+    cqm: "dimod.ConstrainedQuadraticModel | None" = None
+    doubt: str | None = None  # why only the graph of that encoding can be trusted
 
     def objective(self, energy: float) -> float:
         """Return the file's own objective for a sample with this energy."""
@@ -66,7 +69,11 @@ def read_problem(
         >>> float(model.energy({"a": 1, "b": 1}))
         1.5
     """
-    return read_problem_file(path, format, maximize=maximize, instance=instance).model
+    file = read_problem_file(path, format, maximize=maximize, instance=instance)
+    if file.doubt:
+        with naming_file(path):
+            raise ValueError(file.doubt)
+    return file.model
 
 
 def read_problem_file(
@@ -81,16 +88,18 @@ def read_problem_file(
         raise ValueError(f"maximize must be True, False or None, not {maximize!r}")
     with naming_file(path):
         terms = read_terms(path, format, instance)
-        if terms.doubt:
+        if terms.doubt and terms.cqm is None:
             raise ValueError(terms.doubt)
-        if terms.has_penalties and maximize not in (None, terms.maximize):
-            raise ValueError("a model with constraints keeps its direction: change it in the file")
+        if terms.cqm is not None and maximize not in (None, terms.maximize):
+            raise ValueError("a constrained model keeps its direction: change it in the file")
         if not math.isfinite(sum(map(abs, terms.weights.values()), abs(terms.offset))):
             raise ValueError("the weights add up to more than a float can hold: scale them down")
     maximize = terms.maximize if maximize is None else bool(maximize)
     model = _build_model(terms, sign=-1 if maximize else 1)
     name = "cut" if terms.kind == "CUT" else "objective"
-    return ProblemFile(model, terms.format, maximize, name, terms.kind_is_assumed)
+    return ProblemFile(
+        model, terms.format, maximize, name, terms.kind_is_assumed, terms.cqm, terms.doubt
+    )
 
 
 def read_problem_graph(

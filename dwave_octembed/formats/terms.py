@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 Weights = dict[tuple[Hashable, Hashable], float]
 Problem = TypeVar("Problem")
@@ -29,7 +29,7 @@ class Terms:
     offset: float = 0.0
     doubt: str | None = None  # why the weights cannot be trusted, though the graph can
     kind_is_assumed: bool = False  # whether neither the file nor the caller said "BINARY"
-    has_penalties: bool = False  # which hold constraints only in the file's own direction
+    cqm: Any = None  # the file's own model, if the terms only encode it; it is to be minimised
 
 
 def add_up(entries: Iterable[Entry]) -> Weights:
