@@ -1,31 +1,57 @@
-"""Plot the largest random problem that each embedder fits, against its density.
+"""The largest problem of each family that each embedder fits, and chips ten times as large."""
 
-Chips are mid-sized lattices with simulated faults. Each size gets one problem and one call, with
-the same timeout for all and with the final shortening of chains switched off. busclique embeds a
-clique, whatever the density. Every embedding is verified.
-"""
-
-import argparse
-import functools
 import math
-from collections.abc import Callable
-from pathlib import Path
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+from unittest import mock
 
 import networkx as nx
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from dwave.embedding import verify_embedding
+from minorminer.busclique import busgraph_cache
 
-from benchmarks.embedders import EMBEDDERS, load_kernels, measure
+from benchmarks.crystals import cubic
+from benchmarks.embedders import DEAD_QUBITS, OURS, Run, Score, chip, confined, measure
+from benchmarks.page import Bench, table, where_we_lose
 from benchmarks.paper.generators import gnp
-from benchmarks.suites import DEAD_QUBITS, faulty_chip
-from benchmarks.tables import print_heading, print_row
+from benchmarks.problems import tour
+from dwave_octembed import Chip, find_embedding
 
-PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "capacity.png"
-CHIPS = "Chimera 8", "Pegasus 6", "Zephyr 4"
-DENSITIES = 1, 0.5, 0.25, 0.1
-_GROWTH = 1.3
+TITLE = "How large can my problem be?"
+CHIPS = "Chimera 16", "Pegasus 16", "Zephyr 12"
+TIMEOUT = 8
+PRECISION = 0.05
+_GROWTH = 1.18
 
-Curves = dict[str, dict[float, int]]  # per embedder and density, the largest size
+
+class Family(NamedTuple):
+    """Problems that grow with one number, their size."""
+
+    problem: Callable[[int], nx.Graph]
+    variables: Callable[[int], int]
+    # For each of the chips, where our search and minorminer's begin. A near guess saves calls.
+    guesses: tuple[tuple[int, int], ...]
+    unit: int = 1  # what one step of the size adds to the figure in the table
+
+
+FAMILIES = {
+    "Clique, variables": Family(nx.complete_graph, int, ((58, 44), (150, 64), (160, 64))),
+    "Cubic lattice, side": Family(
+        lambda side: cubic(side, side, side), lambda side: side**3, ((6, 6), (11, 7), (11, 8))
+    ),
+    "Tour, cities": Family(tour, lambda cities: cities**2, ((8, 7), (14, 9), (14, 9))),
+    "3-regular graph, variables": Family(
+        lambda pairs: nx.random_regular_graph(3, 2 * max(pairs, 2), 0),
+        lambda pairs: 2 * pairs,
+        ((180, 140), (500, 300), (600, 350)),
+        unit=2,
+    ),
+}
+LARGE = {
+    "Grid 100 x 100 into Pegasus 50": (lambda: nx.grid_2d_graph(100, 100), "Pegasus 50"),
+    "G(400, 0.25) into Zephyr 38": (lambda: gnp(400, 0.25, 0), "Zephyr 38"),
+}
 
 
 def largest(fits: Callable[[int], bool], guess: int, precision: float) -> int:
@@ -33,73 +59,101 @@ def largest(fits: Callable[[int], bool], guess: int, precision: float) -> int:
     low, high, size = 0, math.inf, guess
     while high - low > max(1, precision * low):
         low, high = (size, high) if fits(size) else (low, size)
-        size = math.ceil(low * _GROWTH) if high == math.inf else int(low + high) // 2
+        if high == math.inf:
+            size = max(low + 1, int(low * _GROWTH))
+        elif low == 0:
+            size = min(high - 1, math.ceil(high / _GROWTH))
+        else:
+            size = (low + high) // 2
     return low
 
 
-def curve(embedder: str, target: nx.Graph, options: argparse.Namespace) -> dict[float, int]:
-    """Return the largest size at each density. Each search starts from the last one's answer."""
+def search(name: str, family: str, embedder: str, guess: int, timeout: float) -> tuple[int, int]:
+    """Return the largest size that the embedder fits, and the longest chain there."""
+    target, longest = chip(name, DEAD_QUBITS, 0), {0: 0}
+    # minorminer may stop at its first embedding, which changes only the time of a success.
+    keywords = {} if embedder == OURS else {"chainlength_patience": 0}
 
-    @functools.cache
-    def fits(density: float, size: int) -> bool:
-        keywords = {"timeout": options.timeout, "chainlength_patience": 0}
-        problem = gnp(size, density, options.seed)
-        return measure(embedder, problem, target, options.seed, **keywords).qubits > 0
+    def fits(size: int) -> bool:
+        problem = FAMILIES[family].problem(size)
+        longest[size] = measure(embedder, problem, target, 0, timeout=timeout, **keywords).longest
+        return longest[size] > 0
 
-    sizes, guess = {}, math.isqrt(len(target))
-    for density in sorted(options.densities, reverse=True):
-        at_density = functools.partial(fits, 1 if embedder == "busclique" else density)
-        sizes[density] = largest(at_density, guess, options.precision)
-        guess = max(1, sizes[density])
-    return sizes
+    size = largest(fits, guess, PRECISION)
+    return size, longest[size]
 
 
-def plot(results: dict[str, Curves], timeout: float, output: Path) -> None:
-    figure = Figure((max(8, 4 * len(results)), 4.2), dpi=110, layout="constrained")
-    row = figure.subplots(1, len(results), squeeze=False)[0]
-    for ax, (chip, curves) in zip(row, results.items(), strict=True):
-        for (embedder, sizes), style in zip(curves.items(), ("o-", "s--", "^:"), strict=True):
-            ax.plot(list(sizes), list(sizes.values()), style, label=embedder)
-        ax.set(title=chip, xlabel="density", xscale="log", xticks=list(sizes))
-        ax.set_ylim(0, 1.1 * max(max(1, *sizes.values()) for sizes in curves.values()))
-        ax.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
-        ax.grid(alpha=0.3)
-    row[0].set_ylabel("variables")
-    row[0].legend()
-    figure.suptitle(
-        f"The largest random problem embedded in {timeout:g} s, with {DEAD_QUBITS:.0%} dead qubits"
+def _largest_clique(target: nx.Graph) -> dict:
+    # busclique would write to the user's disk, and drop older entries there.
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch("homebase.user_data_dir", return_value=folder),
+    ):
+        return busgraph_cache(target).largest_clique()
+
+
+def busclique_variables(name: str) -> int:
+    """Return the size of busclique's largest clique, or 0 if it meets its limits."""
+    target = chip(name, DEAD_QUBITS, 0)
+    chains, _ = confined(_largest_clique, target)
+    verify_embedding(chains, nx.complete_graph(chains), target)
+    return len(chains)
+
+
+def run_large(case: str) -> tuple[int, Run, float]:
+    """Return the chip's qubits, the run, and the megabytes that a call allocates at its peak."""
+    make, name = LARGE[case]
+    problem, target = make(), chip.__wrapped__(name, 0, 0)  # too large to keep in the cache
+    run = measure(OURS, problem, target, 0)
+    tracemalloc.start()  # it slows the call, so that is a second one, on a chip read anew
+    find_embedding(problem, Chip(target), random_seed=0)
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return len(target), run, peak
+
+
+def section(bench: Bench) -> Iterator[str]:
+    chips, timeout = (["Chimera 2"], 0.03) if bench.quick else (CHIPS, TIMEOUT)
+    jobs = [
+        (name, family, embedder, 3 if bench.quick else guess, timeout)
+        for number, name in enumerate(chips)
+        for family in FAMILIES
+        for embedder, guess in zip(
+            (OURS, "minorminer"), FAMILIES[family].guesses[number], strict=True
+        )
+    ]
+    found = {job[:3]: result for job, result in bench.map(search, jobs).items()}
+    cliques = bench.map(busclique_variables, [(name,) for name in chips])
+
+    rows, lost = [], []
+    for family, (_, variables, _, unit) in FAMILIES.items():
+        for name in chips:
+            ours, longest = found[name, family, OURS]
+            clique = cliques[name,]
+            peers = {
+                "minorminer": found[name, family, "minorminer"][0],
+                "busclique": max(size for size in range(clique + 1) if variables(size) <= clique),
+            }
+            sizes = (f"{unit * size:,}" if size else "none" for size in (ours, *peers.values()))
+            rows.append([family, name, *sizes, longest])
+            kind = family.partition(",")[0].lower()
+            lost += [f"the {kind} on {name}, to {peer}" for peer in peers if peers[peer] > ours]
+    yield (
+        f"The largest size that one call fits in {timeout} s, with one seed and to within "
+        f"{PRECISION:.0%}. **With minutes for a call minorminer fits more,** and so may we. A tour "
+        "has a variable for each city and stop, and a cubic lattice has open sides. busclique fits "
+        f"whatever is no larger than its largest clique. The chips have {DEAD_QUBITS:.0%} dead "
+        "qubits but no dead couplers, with which busclique can take minutes."
     )
-    output.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(output)
+    yield table(["Problem", "Chip", OURS, "minorminer", "busclique", "Our longest chain"], rows)
+    yield where_we_lose(lost)
 
-
-def main() -> None:
-    parser = argparse.ArgumentParser("python -m benchmarks.capacity", description=__doc__)
-    parser.add_argument("--chips", nargs="+", default=CHIPS, help="such as 'Pegasus 16'")
-    parser.add_argument("--densities", nargs="+", type=float, default=DENSITIES)
-    parser.add_argument("--timeout", type=float, default=2, help="seconds for each call")
-    parser.add_argument("--precision", type=float, default=0.03, help="as a share of the size")
-    parser.add_argument("--seed", type=int, default=0, help="of the problems and the embedders")
-    parser.add_argument("--output", type=Path, default=PICTURE, help="the PNG file to write")
-    options = parser.parse_args()
-    if options.timeout <= 0 or not all(0 < density <= 1 for density in options.densities):
-        parser.error("--timeout must be positive, and --densities above 0 and at most 1")
-    try:
-        targets = {chip: faulty_chip(chip) for chip in options.chips}
-    except (KeyError, ValueError):
-        parser.error("each of --chips is Chimera, Pegasus or Zephyr, a space and a size")
-
-    load_kernels()
-    densities = [f"density {d:g}" for d in sorted(set(options.densities), reverse=True)]
-    print_heading("The most variables embedded", "chip", "embedder", *densities)
-    results: dict[str, Curves] = {chip: {} for chip in targets}
-    for chip, target in targets.items():
-        for embedder in EMBEDDERS:
-            results[chip][embedder] = curve(embedder, target, options)
-            print_row(chip, embedder, *results[chip][embedder].values())
-    plot(results, options.timeout, options.output)
-    print(f"\nThe plot is in {options.output}")
-
-
-if __name__ == "__main__":
-    main()
+    runs = bench.map(run_large, [] if bench.quick else [(case,) for case in LARGE])
+    yield "Faultless chips ten times as large as today's. The memory is what the call allocates."
+    yield table(
+        ["Case", "The chip's qubits", "Qubits / longest chain / seconds", "Peak MB"],
+        (
+            [case, f"{qubits:,}", Score.of([run]), round(peak)]
+            for (case,), (qubits, run, peak) in runs.items()
+        ),
+    )

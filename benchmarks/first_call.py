@@ -1,54 +1,53 @@
-"""Time the first call of a new process, with an empty compile cache and with a full one.
+"""The first call of a new process, with an empty compile cache and with a full one."""
 
-Times are median wall seconds from the import of the package to the result. Give the checkout of
-another release to time it in turns with this one.
-"""
-
-import argparse
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
-from benchmarks.tables import print_heading, print_row
+from benchmarks.embedders import OURS
+from benchmarks.page import Bench, rounded, table, where_we_lose
 
+TITLE = "The first call"
 _CALL = """
-import sys, time, networkx, dwave.graphs
-problem, target = networkx.complete_graph(int(sys.argv[1])), dwave.graphs.pegasus_graph(16)
-began = time.perf_counter()
-from dwave_octembed import find_embedding
-assert find_embedding(problem, target, random_seed=0)
-print(time.perf_counter() - began)
+import importlib, sys, time, networkx, dwave.graphs
+problem, target = networkx.complete_graph(int(sys.argv[2])), dwave.graphs.pegasus_graph(16)
+began = time.process_time()
+assert importlib.import_module(sys.argv[1]).find_embedding(problem, target, random_seed=0)
+print(time.process_time() - began)
 """
 
 
-def time_calls(checkout: Path, size: int) -> tuple[float, float]:
-    """Return the seconds of a process that has to compile, and of the next one."""
+def time_processes(size: int) -> list[float]:
+    """Return the seconds of a process that has to compile, of the next, and of minorminer's."""
     with tempfile.TemporaryDirectory() as cache:
-        variables = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(checkout.resolve())}
-        command = [sys.executable, "-P", "-c", _CALL, str(size)]
-        cold, warm = (
-            float(subprocess.check_output(command, env=variables, stderr=subprocess.DEVNULL))
-            for _ in range(2)
-        )
-    return cold, warm
+        return [
+            float(
+                subprocess.check_output(
+                    [sys.executable, "-c", _CALL, library, str(size)],
+                    env=os.environ | {"NUMBA_CACHE_DIR": cache},
+                    cwd=Path(__file__).parents[1],
+                    stderr=subprocess.DEVNULL,
+                )
+            )
+            for library in (OURS, OURS, "minorminer")
+        ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("python -m benchmarks.first_call", description=__doc__)
-    parser.add_argument("others", nargs="*", type=Path, help="checkouts to compare with")
-    parser.add_argument("--runs", type=int, default=3)
-    options = parser.parse_args()
-    checkouts = [Path(__file__).parents[1], *options.others]
-    print_heading("Into Pegasus 16", "problem", "checkout", "empty cache", "full cache")
-    for size in 3, 40:
-        runs = [[time_calls(checkout, size) for checkout in checkouts] for _ in range(options.runs)]
-        for checkout, own in zip(checkouts, zip(*runs, strict=True), strict=True):
-            medians = (f"{median(times):.2f}" for times in zip(*own, strict=True))
-            print_row(f"K{size}", checkout.resolve().name, *medians)
-
-
-if __name__ == "__main__":
-    main()
+def section(bench: Bench) -> Iterator[str]:
+    runs = bench.map(time_processes, [(3,)] if bench.quick else [(3,), (8,), (40,)])
+    yield (
+        "Seconds from the import to the result, for a clique on a faultless Pegasus 16 in a new "
+        "process. Here compilation counts."
+    )
+    yield table(
+        ["Problem", "Empty cache", "Full cache", "minorminer"],
+        ([f"K{size}", *map(rounded, times)] for (size,), times in runs.items()),
+    )
+    yield where_we_lose(
+        f"K{size}" + (", even with a full cache" if full > peer else " with an empty cache")
+        for (size,), (empty, full, peer) in runs.items()
+        if max(empty, full) > peer
+    )

@@ -1,109 +1,95 @@
-"""Compare what embed_partial keeps with a cut-off, as Ocean's ``CutOffComposite`` applies one.
+"""What embed_partial keeps, beside a cut-off as Ocean's ``CutOffComposite`` applies one."""
 
-    python -m benchmarks.partial
+from collections.abc import Callable, Iterator
 
-The cut-off is the lowest at which the rest still embeds, found by bisection. It is tried with
-minorminer, as in Ocean, and with find_embedding, so that the table tells the choice of what to drop
-from the strength of the embedder. The variables' baseline is the largest set of those with the
-fewest interactions that each embedder fits.
-"""
-
-import argparse
-import time
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-import minorminer
 import networkx as nx
 import numpy as np
-from dwave.embedding import is_valid_embedding
-from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
+from dwave.embedding import verify_embedding
 
-from benchmarks.tables import means, print_heading, print_row
-from dwave_octembed import embed_partial, find_embedding
+from benchmarks.embedders import OURS, chip, measure, timed
+from benchmarks.page import Bench, rounded, table, where_we_lose
+from dwave_octembed import embed_partial
 
-BISECTIONS = 6
-SECONDS_AN_ATTEMPT = 1
-EMBEDDERS = {"minorminer": minorminer.find_embedding, "find_embedding": find_embedding}
-
-CASES = {
-    "K90 on Pegasus 6": (nx.complete_graph(90), pegasus_graph(6)),
-    "G(200, 0.08) on Zephyr 3": (nx.gnp_random_graph(200, 0.08, seed=0), zephyr_graph(3)),
-    "G(60, 0.5) on Chimera 8": (nx.gnp_random_graph(60, 0.5, seed=0), chimera_graph(8)),
-    "G(60, 0.15) on a 14 x 14 king's graph": (
-        nx.gnp_random_graph(60, 0.15, seed=0),
-        nx.strong_product(nx.path_graph(14), nx.path_graph(14)),
-    ),
+TITLE = "Partial embeddings"
+Case = tuple[int, float, str]  # the size and density of a random graph, and the chip
+CASES: tuple[Case, ...] = (90, 1, "Pegasus 6"), (200, 0.08, "Zephyr 3"), (60, 0.5, "Chimera 8")
+METHODS = {  # each with the embedder of its cut-off
+    "`embed_partial`": None,
+    "Cut-off with minorminer": "minorminer",
+    "Cut-off with `find_embedding`": OURS,
 }
+BISECTIONS = 6
+SECONDS_A_CALL = 1
 
 
-def largest_that_fits(
-    part_of: Callable[[int], nx.Graph], size: int, target: nx.Graph, embedder: Callable[..., Any]
+def largest_part(
+    part_of: Callable[[int], nx.Graph], size: int, fits: Callable[[nx.Graph], bool]
 ) -> nx.Graph:
-    """Return the largest of some growing parts that the embedder fits in time."""
+    """Return the largest of some growing parts that fits."""
     low, high = 0, size + 1
     for _ in range(BISECTIONS):
         middle = (low + high) // 2
-        chains = embedder(part_of(middle), target, timeout=SECONDS_AN_ATTEMPT)
-        low, high = (middle, high) if chains else (low, middle)
+        low, high = (middle, high) if fits(part_of(middle)) else (low, middle)
     return part_of(low)
 
 
-def cut_off(problem: nx.Graph, target: nx.Graph, embedder: Callable[..., Any]) -> nx.Graph:
-    """Return the heaviest interactions that fit. Variables that lose them all need no qubit."""
+def cut_off(problem: nx.Graph, drop: str, fits: Callable[[nx.Graph], bool]) -> nx.Graph:
+    """Return the heaviest interactions that fit, or the variables of the lowest degrees."""
+    if drop == "variables":
+        order = sorted(problem, key=problem.degree)
+        return largest_part(lambda count: problem.subgraph(order[:count]), len(order), fits)
+    # Variables that lose all their interactions need no qubit.
     edges = sorted(problem.edges(data=True), key=lambda edge: -abs(edge[2]["weight"]))
-    return largest_that_fits(lambda count: nx.Graph(edges[:count]), len(edges), target, embedder)
-
-
-def sparsest(problem: nx.Graph, target: nx.Graph, embedder: Callable[..., Any]) -> nx.Graph:
-    """Return the variables of the lowest degrees that fit."""
-    order = sorted(problem, key=problem.degree)
-    return largest_that_fits(lambda n: problem.subgraph(order[:n]), len(order), target, embedder)
-
-
-def ours(problem: nx.Graph, target: nx.Graph, drop: Any, seed: int) -> nx.Graph:
-    """Return what embed_partial keeps, once Ocean has verified its chains."""
-    result = embed_partial(problem, target, drop=drop, random_seed=seed)
-    kept = nx.restricted_view(problem, result.dropped_variables, result.dropped_interactions)
-    if not is_valid_embedding(result.chains, kept, target):
-        raise AssertionError("the chains do not embed what was kept")
-    return kept
+    return largest_part(lambda count: nx.Graph(edges[:count]), len(edges), fits)
 
 
 def weight(graph: nx.Graph) -> float:
     return sum(abs(bias) for *_, bias in graph.edges(data="weight"))
 
 
-def compare(drop: str, baseline: Callable[..., nx.Graph], unit: str, seeds: range) -> None:
-    def theirs(embedder: Any, problem: nx.Graph, target: nx.Graph, seed: int) -> nx.Graph:
-        return baseline(problem, target, partial(embedder, random_seed=seed))
+def run(case: Case, drop: str, method: str, timeout: float) -> tuple[float, float]:
+    """Return the per cent kept, of the weight or the variables, and the time."""
+    size, density, name = case
+    problem, target, rng = (
+        nx.gnp_random_graph(size, density, 0),
+        chip(name),
+        np.random.default_rng(0),
+    )
+    nx.set_edge_attributes(problem, {edge: rng.normal() for edge in problem.edges}, "weight")
 
-    def run(method: Any, problem: nx.Graph, target: nx.Graph, seed: int) -> tuple[float, float]:
-        began = time.process_time()
-        kept = method(problem, target, seed=seed)
-        figure = len(kept) if drop == "variables" else 100 * weight(kept) / weight(problem)
-        return figure, time.process_time() - began
+    def fits(part: nx.Graph) -> bool:
+        keywords = {"timeout": timeout, "chainlength_patience": 0}
+        return measure(METHODS[method], part, target, 0, **keywords).qubits > 0
 
-    print_heading(f"{unit} kept / CPU seconds", "Case", "embed_partial", *EMBEDDERS)
-    methods = [partial(ours, drop=drop), *(partial(theirs, e) for e in EMBEDDERS.values())]
-    for name, graphs in CASES.items():
-        cells = (means(run(method, *graphs, seed) for seed in seeds) for method in methods)
-        print_row(name, *map(" / ".join, cells))
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="runs of each case")
-    seeds = range(parser.parse_args().seeds)
-    rng = np.random.default_rng(0)
-    for problem, _ in CASES.values():
-        nx.set_edge_attributes(problem, {edge: rng.normal() for edge in problem.edges}, "weight")
-    for drop in "interactions", "variables":  # compile outside the timings
-        ours(nx.complete_graph(14), chimera_graph(3), drop, 0)
-    compare("interactions", cut_off, "Per cent of the weight", seeds)
-    compare("variables", sparsest, "Variables", seeds)
+    if METHODS[method]:
+        kept, seconds = timed(cut_off, problem, drop, fits)
+    else:
+        result, seconds = timed(embed_partial, problem, target, drop=drop, random_seed=0)
+        kept = nx.restricted_view(problem, result.dropped_variables, result.dropped_interactions)
+        verify_embedding(result.chains, kept, target)
+    amount = len if drop == "variables" else weight
+    return 100 * amount(kept) / amount(problem), seconds
 
 
-if __name__ == "__main__":
-    main()
+def section(bench: Bench) -> Iterator[str]:
+    cases, timeout = ([(8, 1, "Chimera 1")], 0.01) if bench.quick else (CASES, SECONDS_A_CALL)
+    tasks = [(case, drop) for drop in ("interactions", "variables") for case in cases]
+    runs = bench.map(run, [(*task, method, timeout) for task in tasks for method in METHODS])
+    rows, lost = [], []
+    for case, drop in tasks:
+        name = "G({}, {}) into {}".format(*case)
+        ours, *others = results = [runs[case, drop, method, timeout] for method in METHODS]
+        rows.append([name, drop, *(f"{kept:.0f}% / {rounded(time)}" for kept, time in results)])
+        if any(kept > ours[0] for kept, _ in others):
+            lost.append(f"the share kept of {name}, dropping {drop}")
+        if any(time < ours[1] for _, time in others):
+            lost.append(f"time on {name}, dropping {drop}")
+    yield (
+        "Random graphs with Gaussian weights, and one seed. A cell is the share of the weight "
+        "or variables kept / seconds. A cut-off keeps the heaviest interactions, as Ocean's "
+        f"`CutOffComposite` does, or the variables of lowest degree. {BISECTIONS} bisections of at "
+        f"most {timeout} s find how many fit. The last column tells the choice of what to drop "
+        "from the strength of the embedder."
+    )
+    yield table(["Case", "Dropping", *METHODS], rows)
+    yield where_we_lose(lost)

@@ -25,3 +25,10 @@ def band(size: int, width: int) -> nx.Graph:
 def with_hub(graph: nx.Graph) -> nx.Graph:
     """Return the graph with one more node that meets all others, as a spin for the fields does."""
     return nx.compose(graph, nx.star_graph(["hub", *graph]))
+
+
+def tour(cities: int) -> nx.Graph:
+    """Return the interactions of a salesman's tour, with a variable per city and stop."""
+    everywhere = nx.complete_graph(cities)
+    one_each = nx.cartesian_product(everywhere, everywhere)
+    return nx.compose(one_each, nx.tensor_product(everywhere, nx.cycle_graph(cities)))

@@ -4,8 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks.paper.measure import run_all
-from benchmarks.paper.plan import COMPARISONS, MODES, runs_of
+from benchmarks.paper.experiments import COMPARISONS, MODES, run_all, runs_of
 from benchmarks.paper.report import plot, tables
 
 

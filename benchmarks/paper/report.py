@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from benchmarks.paper.measure import Result
-from benchmarks.paper.plan import ALGORITHMS, DENSITIES, Comparison, Run
+from benchmarks.paper.experiments import ALGORITHMS, DENSITIES, Comparison, Result, Run
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLORS = "#777777", "#E69F00", "#000000", "#56B4E9", "#0072B2", "#D55E00"

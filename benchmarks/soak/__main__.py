@@ -1,7 +1,7 @@
 """Run random calls of find_embedding, and print the seed of each that goes wrong.
 
-They run in a child process, so that a crash or a hang costs one case. The exit status is 1 if any
-case fails. To study one, call ``any_call(seed)`` or ``tight_call(seed)``.
+They run in a process of their own, so that a crash or a hang costs one case. The exit status is 1
+if any case fails. To study one, call ``any_call(seed)`` or ``tight_call(seed)``.
 """
 
 import argparse
@@ -10,8 +10,7 @@ from collections import Counter
 
 from tqdm import tqdm
 
-from benchmarks.soak.child import until_a_crash
-from benchmarks.soak.kinds import any_call, tight_call
+from benchmarks.soak.kinds import any_call, tight_call, until_a_crash
 
 
 def main() -> int:

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from dwave.embedding import verify_embedding
+import minorminer
+from dwave.embedding import is_valid_embedding, verify_embedding
 
 from benchmarks.soak.cases import Case, Chains
 from dwave_octembed import ConstraintError, find_embedding
@@ -49,3 +50,18 @@ def missed_demands(chains: Chains, case: Case) -> list[str]:
         }
         missed += [f"the chain of {v!r} {fault}" for fault, found in faults.items() if found]
     return missed
+
+
+def minorminer_chains(case: Case) -> Chains:
+    """Return minorminer's embedding if it is valid and keeps the constraints, or else nothing."""
+    keywords = dict(case.keywords)
+    # A hint on a fixed qubit can crash it.
+    fixed = {q for chain in keywords.get("fixed_chains", {}).values() for q in chain}
+    hints = keywords.get("initial_chains", {})
+    keywords["initial_chains"] = {v: [q for q in hints[v] if q not in fixed] for v in hints}
+    try:
+        chains = minorminer.find_embedding(case.problem, case.target, **keywords)
+    except RuntimeError:  # it found no first placement
+        return {}
+    is_valid = chains and is_valid_embedding(chains, case.problem, case.target)
+    return chains if is_valid and not missed_demands(chains, case) else {}

@@ -17,7 +17,7 @@ from benchmarks.soak.cases import (
     grow_chains,
     some_contacts,
 )
-from benchmarks.soak.peer import minorminer_chains
+from benchmarks.soak.check import minorminer_chains
 
 _MOST_VARIABLES = 40
 _MEAN_CHAIN = 2.5  # of planted chains

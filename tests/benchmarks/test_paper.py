@@ -1,9 +1,9 @@
 import networkx as nx
 import pytest
 
-from benchmarks.paper import measure
+from benchmarks.paper import experiments
+from benchmarks.paper.experiments import COMPARISONS, DENSITIES, Mode, runs_of
 from benchmarks.paper.generators import FAMILIES, barabasi_albert, noisy_bipartite, regular
-from benchmarks.paper.plan import COMPARISONS, DENSITIES, Mode, runs_of
 from benchmarks.paper.report import plot, tables
 
 TINY = Mode(sizes=(6, 70, 71), most_graphs=1, seeds=1, timeout=60)
@@ -33,15 +33,15 @@ def test_generators_have_their_shapes():
 def test_an_interrupted_experiment_resumes_and_is_reported(tmp_path, monkeypatch):
     comparison, journal = COMPARISONS[0], tmp_path / "runs.jsonl"
     runs = list(runs_of(comparison, TINY))
-    first = measure.run_all(runs, TINY, journal)
+    first = experiments.run_all(runs, TINY, journal)
     assert {run.size for run in first} == {6, 70}  # nothing embeds at 70, so 71 is skipped
 
     journal.write_text(journal.read_text()[:-9])
-    repeated, real = [], measure.measure
-    monkeypatch.setattr(measure, "measure", lambda *inputs: repeated.append(1) or real(*inputs))
-    second = measure.run_all(runs, TINY, journal)
+    repeated, real = [], experiments.measure
+    monkeypatch.setattr(experiments, "measure", lambda *inputs: repeated.append(1) or real(*inputs))
+    second = experiments.run_all(runs, TINY, journal)
     assert len(repeated) == 1
-    assert measure.read_journal(journal) == second
+    assert experiments.read_journal(journal) == second
     assert [second[run].qubits for run in first] == [result.qubits for result in first.values()]
 
     assert any("| OCT-Embed | GNP | 6 / 6 / 6 |" in line for line in tables(comparison, second))
