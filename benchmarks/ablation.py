@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import mean
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import networkx as nx
 from dwave.embedding import verify_embedding
@@ -22,11 +23,13 @@ from benchmarks.problems import colouring, disk_graph, with_hub
 from benchmarks.tables import print_heading, print_row
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.settings import Settings
-from dwave_octembed.search.default import Strategy, default_strategy
-from dwave_octembed.search.route import Role, Step
-from dwave_octembed.search.steps import HOT_POLISH, MELT, REHEAT
+from dwave_octembed.search import traits
+from dwave_octembed.search.default import DefaultStrategy, default_strategy
+from dwave_octembed.search.engine import Pass, Strategy
+from dwave_octembed.search.passes import HOT_POLISH, MELT, REHEAT
 
 TIMEOUT = 5  # seconds
+TABLES = "constructions", "contenders", "rivals", "fallbacks"
 
 
 class Ablation(NamedTuple):
@@ -39,22 +42,32 @@ class Ablation(NamedTuple):
     target: nx.Graph
 
 
-def without(*names: str, role: Role | None = None) -> Strategy:
-    """Return the default strategy less the routes of these names, or only those in one role."""
-    routes = default_strategy.routes
-    kept = tuple(r for r in routes if r.name not in names or role not in (None, r.role))
-    if kept == routes:
+def without(*names: str, tables: tuple[str, ...] = TABLES) -> DefaultStrategy:
+    """Return the default strategy less the routes of these names, in all tables or in some."""
+    kept = {
+        table: tuple(r for r in getattr(default_strategy, table) if r.name not in names)
+        for table in tables
+    }
+    if (strategy := replace(default_strategy, **kept)) == default_strategy:
         raise ValueError(f"there is no route {names[0]!r}")
-    return replace(default_strategy, routes=kept)
+    return strategy
 
 
-def without_step(step: Step) -> Strategy:
-    """Return the default strategy with a step taken out of every route."""
-    routes = (
-        replace(route, steps=tuple(own for own in route.steps if own is not step))
-        for route in default_strategy.routes
-    )
-    return replace(default_strategy, routes=tuple(routes))
+def without_pass(left_out: Pass) -> DefaultStrategy:
+    """Return the default strategy with a pass taken out of every route."""
+    tables = {
+        table: tuple(
+            replace(route, passes=tuple(own for own in route.passes if own is not left_out))
+            for route in getattr(default_strategy, table)
+        )
+        for table in TABLES
+    }
+    return replace(default_strategy, **tables)
+
+
+def with_thresholds(**changes: float) -> Strategy:
+    """Return the default strategy with other values for some constants of the traits."""
+    return patch.multiple(traits, **changes)(default_strategy.__call__)
 
 
 def with_rules(part: str, **changes: Any) -> Strategy:
@@ -89,9 +102,9 @@ def ablations() -> Iterator[Ablation]:
         "G(74, 0.5)": nx.gnp_random_graph(74, 0.5, 0),
         **{f"3-regular {n}": nx.random_regular_graph(3, n, 0) for n in (60, 120, 200, 300)},
     }
-    never_local = with_rules("thresholds", local_width=0, global_width=0, global_share=0)
-    never_dense = with_rules("thresholds", dense_degree=math.inf, dense_share=1, odd_edges=-1)
-    no_fallback = without("router", "swaps", role=Role.FALLBACK)
+    never_local = with_thresholds(LOCAL_WIDTH=0, GLOBAL_WIDTH=0, GLOBAL_SHARE=0)
+    never_dense = with_thresholds(DENSE_DEGREE=math.inf, DENSE_SHARE=1, ODD_EDGES=-1)
+    no_fallback = without("router", "swaps", tables=("fallbacks",))
     for name, strategy, problem, target in (
         ("identity", without("identity", "near identity"), "part of the target", "king's 20"),
         ("paths", without("paths"), "ring 2800", "P12"),
@@ -104,17 +117,17 @@ def ablations() -> Iterator[Ablation]:
         ("hubs", without("hubs"), "grid with a hub", "P6"),
         ("clique", without("clique"), "K9", "C8"),
         ("dense", never_dense, "K(30, 40)", "P12"),
-        ("two-sided", with_rules("thresholds", uncut_edges=0), "noisy bipartite 90", "P12"),
+        ("two-sided", with_thresholds(UNCUT_EDGES=0), "noisy bipartite 90", "P12"),
         ("geometric", without("geometric"), "3-regular 200", "P8"),
         ("locality", never_local, "disks 300", "P12"),
-        ("hot polish", without_step(HOT_POLISH), "colouring of a map", "P12"),
-        ("melting", without_step(MELT), "3-regular 300", "C16"),
-        ("reheating", without_step(REHEAT), "G(74, 0.5)", "Z4"),
-        ("rival router", without("router", role=Role.RIVAL), "3-regular 120", "half-dead P12"),
+        ("hot polish", without_pass(HOT_POLISH), "colouring of a map", "P12"),
+        ("melting", without_pass(MELT), "3-regular 300", "C16"),
+        ("reheating", without_pass(REHEAT), "G(74, 0.5)", "Z4"),
+        ("rival router", without("router", tables=("rivals",)), "3-regular 120", "half-dead P12"),
         ("short chains", without("short chains"), "scale-free tree 100", "C8"),
         ("fallbacks", no_fallback, "3-regular 60", "C4"),
-        ("stopping near the bound", with_rules("race", margin=0), "4-ary tree 341", "P6"),
-        ("dropping a beaten trial", with_rules("race", reach=math.inf), "king's 24", "P12"),
+        ("stopping near the bound", with_rules("trials", margin=0), "4-ary tree 341", "P6"),
+        ("dropping a beaten trial", with_rules("trials", reach=math.inf), "king's 24", "P12"),
     ):
         yield Ablation(
             name, strategy, f"{problem} into {target}", problems[problem], targets[target]

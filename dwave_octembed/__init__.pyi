@@ -2,18 +2,17 @@
 
 from ._core.deadline import Deadline as Deadline
 from .api.batch import embed_many as embed_many
-from .api.copies import embed_copies as embed_copies
-from .api.damage import check_embedding as check_embedding
-from .api.errors import ConstraintError as ConstraintError
 from .api.find import embed as embed
 from .api.find import find_embedding as find_embedding
-from .api.mend import mend_embedding as mend_embedding
 from .api.paper import find_fast_oct_embedding as find_fast_oct_embedding
 from .api.paper import find_oct_embedding as find_oct_embedding
 from .api.paper import find_triad_embedding as find_triad_embedding
-from .api.partial import embed_partial as embed_partial
+from .api.pipeline import ChainPass as ChainPass
+from .api.pipeline import Embedder as Embedder
 from .api.pipeline import Pipeline as Pipeline
+from .api.pipeline import Reduction as Reduction
 from .api.result import EmbeddingResult as EmbeddingResult
+from .api.settings import ConstraintError as ConstraintError
 from .drawing.chains import draw_chain_lengths as draw_chain_lengths
 from .drawing.chains import draw_chains as draw_chains
 from .drawing.transversal import draw_oct as draw_oct
@@ -24,6 +23,10 @@ from .formats.embeddings import save_embedding as save_embedding
 from .formats.problems import read_problem as read_problem
 from .formats.targets import read_target as read_target
 from .hardware.chip import Chip as Chip
+from .jobs.copies import embed_copies as embed_copies
+from .jobs.mending import check_embedding as check_embedding
+from .jobs.mending import mend_embedding as mend_embedding
+from .jobs.partial.call import embed_partial as embed_partial
 from .model.chains import ChainEmbedding as ChainEmbedding
 from .model.constraints import ChainConstraints as ChainConstraints
 from .model.context import Context as Context
@@ -41,9 +44,6 @@ from .paper.virtual_hardware import VirtualHardware as VirtualHardware
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
 from .samplers.lazy import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .search.default import DefaultEmbed as DefaultEmbed
-from .search.protocols import ChainPass as ChainPass
-from .search.protocols import Embedder as Embedder
-from .search.protocols import Reduction as Reduction
 from .simulator.sampler import SimulatedChipSampler as SimulatedChipSampler
 from .solvers.qubits.polish import Polish as Polish
 from .solvers.router.repair import Repair as Repair

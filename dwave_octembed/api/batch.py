@@ -1,21 +1,34 @@
 """Embed many problems into one target, on local threads or any executor."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import pickle
+import zlib
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from queue import SimpleQueue
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from dwave_octembed.api.batch_work import Job, SharedWork
+from dwave_octembed._core.deadline import Deadline
+from dwave_octembed._core.graph import IndexGraph, read_edges
 from dwave_octembed.api.chain_arguments import ChainArguments
+from dwave_octembed.api.driver import drive
 from dwave_octembed.api.result import EmbeddingResult, Failure
-from dwave_octembed.api.settings import CHAIN_ARGUMENTS, Settings, read_settings
-from dwave_octembed.api.signatures import SearchKeywords, shows_search_keywords
+from dwave_octembed.api.settings import (
+    CHAIN_ARGUMENTS,
+    Settings,
+    read_settings,
+    shows_search_keywords,
+)
 from dwave_octembed.hardware.chip import Chip, read_chip
+from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
+from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import Say, Search, SideBySide, say_nothing
 
 
 @shows_search_keywords
@@ -25,7 +38,7 @@ def embed_many(
     executor: Executor | None = None,
     *,
     progress: bool = False,
-    **keywords: Unpack[SearchKeywords],
+    **keywords: Any,
 ) -> list[EmbeddingResult]:
     """Run :func:`embed` on each problem, several at a time.
 
@@ -76,10 +89,80 @@ def embed_many(
                 _watch([future for future, _ in started])
             return [_result(future, seed) for future, seed in started]
         except BaseException:
-            for future, _ in reversed(started):  # workers take jobs from the other end
+            for future, _ in reversed(started):  # workers take tasks from the other end
                 future.cancel()
             work.stop()
             raise
+
+
+class SharedWork:
+    """The target and settings of a batch. Threads share one; another process gets a copy."""
+
+    def __init__(self, chip: Chip, settings: Settings) -> None:
+        self._chip, self._settings = chip, settings
+        self._running: set[Deadline] = set()
+        self._stopped = False
+
+    def embed(self, source: Any, seed: int) -> EmbeddingResult:
+        """Search as :func:`embed` does."""
+        settings = replace(self._settings, random_seed=seed)
+        return drive(self._stoppable_strategy, source, self._chip, settings).result
+
+    def stop(self) -> None:
+        """End the searches that run in this process, which would otherwise delay its exit."""
+        self._stopped = True
+        for deadline in self._running.copy():
+            deadline.expire()
+
+    def _stoppable_strategy(
+        self, problem: Problem, chip: Chip, context: Context, say: Say = say_nothing
+    ) -> Search:
+        self._running.add(context.deadline)
+        try:
+            if self._stopped:
+                context.deadline.expire()
+            return SideBySide(default_strategy)(problem, chip, context, say)
+        finally:
+            self._running.discard(context.deadline)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack_work, (self._packed_chip, self._settings)
+
+    @cached_property
+    def _packed_chip(self) -> bytes:
+        """Every task carries the chip. A lattice's edges differ by few steps, so they pack well."""
+        steps = np.diff(self._chip.graph.edges, axis=0, prepend=0)
+        return zlib.compress(pickle.dumps((steps, self._chip.labels)))
+
+
+class Task:
+    """One problem, read in the caller's thread, so that no worker meets a generator or a view.
+
+    It is no tuple and no dataclass, because Dask would search through those for its own keys.
+    """
+
+    def __init__(self, work: SharedWork, problem: Any, seed: int) -> None:
+        self._work, self._seed = work, seed
+        self._pairs, self._labels = read_edges(problem, "the problem")
+
+    def embed(self) -> EmbeddingResult:
+        """Return what :func:`embed` would for this problem and seed."""
+        labels = self._labels
+        # Declaring the variables first keeps their order, on which the chains depend.
+        source: list[tuple[Hashable, Hashable]] = [(v, v) for v in labels]
+        source += [(labels[u], labels[v]) for u, v in self._pairs.tolist()]
+        return self._work.embed(source, self._seed)
+
+
+def _unpack_work(packed_chip: bytes, settings: Settings) -> SharedWork:
+    return SharedWork(_unpack_chip(packed_chip), settings)
+
+
+@lru_cache(maxsize=8)
+def _unpack_chip(packed: bytes) -> Chip:
+    """Each process recognises the lattice once, however many tasks it gets."""
+    steps, labels = pickle.loads(zlib.decompress(packed))
+    return Chip._from_indices(IndexGraph(len(labels), np.cumsum(steps, axis=0)), labels)
 
 
 def _check_problems(problems: Any) -> None:
@@ -125,13 +208,13 @@ def _seed_at(position: int, random_seed: int | None) -> int:
 def _submit(
     executor: Executor, work: SharedWork, problem: Any, seed: int
 ) -> Future[EmbeddingResult]:
-    job = None
+    task = None
     try:
-        job = Job(work, problem, seed)
-        return executor.submit(Job.run, job)
+        task = Task(work, problem, seed)
+        return executor.submit(Task.embed, task)
     except Exception as error:
         # A closed executor is the caller's mistake. One that broke may hold finished results.
-        if job and isinstance(error, RuntimeError) and not isinstance(error, BrokenExecutor):
+        if task and isinstance(error, RuntimeError) and not isinstance(error, BrokenExecutor):
             raise
         failed: Future[EmbeddingResult] = Future()
         failed.set_exception(error)

@@ -1,20 +1,17 @@
 """Turn the four chain arguments into indices, and refuse those that cannot be met."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from dwave_octembed._core.checks import warn_caller
 from dwave_octembed._core.structure import component_roots
-from dwave_octembed.api.errors import ConstraintError
-from dwave_octembed.api.settings import Settings
+from dwave_octembed.api.settings import ConstraintError, Settings
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.problem import Problem
-
-_CALLER = 6  # frames from the warning up to the line that called find_embedding
 
 
 class ChainArguments:
@@ -97,10 +94,9 @@ class ChainArguments:
         if absent:
             label, v = next(iter(absent.items()))
             others = f", and so are {len(absent) - 1} more such qubits" if len(absent) > 1 else ""
-            warnings.warn(
+            warn_caller(
                 f"initial_chains gives {self._variable(v)} the qubit {label!r}, which is not in T; "
-                f"it is left out{others}",
-                stacklevel=_CALLER,
+                f"it is left out{others}"
             )
         return hints
 

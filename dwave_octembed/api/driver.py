@@ -1,99 +1,107 @@
-"""What surrounds every strategy: reading the graphs, the time limit, and the verdict."""
+"""What surrounds every strategy: graphs and keywords in, the time limit, and the verdict out."""
 
 import logging
 import math
 import signal
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.api.chain_arguments import ChainArguments
-from dwave_octembed.api.result import EmbeddingResult, Failure
+from dwave_octembed.api.result import EmbeddingResult, Failure, counted
 from dwave_octembed.api.settings import Settings
 from dwave_octembed.hardware.chip import Chip, read_chip
-from dwave_octembed.model.bounds import refutation
-from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable, rank
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.search.default import default_strategy
-from dwave_octembed.search.engine import Search
-from dwave_octembed.search.patience import Patience
+from dwave_octembed.search.engine import Search, Strategy
 from dwave_octembed.search.starts import no_chains
 from dwave_octembed.solvers.router.repair import Repair, overlapping_chains
 
 PARTIAL_ADVICE = ". embed_partial keeps what fits"
 
-Chains: TypeAlias = dict[Any, list[Any]]
-Strategy: TypeAlias = Callable[[Search], None]
-
 _HINDRANCES = "inner_rounds", "max_beta", "max_fill"
+_HOPELESS = 6, 0.5  # so many conflicts, and so many per variable; effort has cleared half as many
 
 
 class Outcome(NamedTuple):
-    """A result, and the nearest miss for callers who ask for overlaps."""
+    """A result, and the search behind it, which an empty problem does not have."""
 
     result: EmbeddingResult
-    nearest: Chains
+    search: Search | None
 
-    def as_minorminer(self, settings: Settings) -> Any:
-        """Return the chains, in the form in which minorminer returns them."""
-        if settings.return_overlap and (self.nearest or self.result.failure):
-            return self.nearest, int(self.result.failure is None)
-        return self.result.chains
+    def with_overlaps(self, completed: bool = True) -> Any:
+        """Return what ``return_overlap`` asks for: the chains and 1, or the nearest miss and 0.
+
+        Args:
+            completed: Let the router turn every other kind of conflict into overlaps.
+        """
+        if self.search is None:
+            return {}
+        if self.result.failure is None:
+            return self.result.chains, 1
+        nearest = _overlapping(self.search) if completed else self.search.best
+        if nearest is None:
+            return {}, 0
+        return labeled(nearest), int(is_acceptable(nearest, self.search.context))
 
 
-def drive(strategy: Strategy, source: Any, target: Any, settings: Settings) -> Outcome:
-    """Let a strategy search for an embedding. Chains leave here only when they are verified."""
-    deadline, seed = Deadline(settings.timeout), settings.random_seed or 0
-    problem = Problem(source)
+def drive(
+    strategy: Strategy, source: Any, target: Any, settings: Settings, may_drop: bool = False
+) -> Outcome:
+    """Read the graphs, let a strategy search, and judge. Only verified chains get into a result.
+
+    Args:
+        strategy: Makes the search.
+        source: The caller's ``S``, or the :class:`Problem` that a job has read from it.
+        target: The caller's ``T``.
+        settings: The caller's keywords.
+        may_drop: Whether an interaction that the chain arguments rule out is no mistake.
+    """
+    seed = settings.random_seed or 0
+    problem = source if isinstance(source, Problem) else Problem(source)
     if not problem.labels:
-        return Outcome(EmbeddingResult(chains={}, seed=seed), {})
+        return Outcome(EmbeddingResult(chains={}, seed=seed), None)
     chip = read_chip(target)
-    context = build_context(settings, problem, chip, deadline)
-    search = Search(problem, chip, context, partial(say_progress, settings))
+    binding = Problem((v, v) for v in problem.labels) if may_drop else problem
+    context = _read_context(settings, binding, chip)
 
-    failure = _refusal(search)
-    if failure is None:
-        if not deadline.expired:
-            with interrupts_end(deadline, settings.interactive):
-                strategy(search)
-        failure = None if search.succeeded else _shortfall(search, settings)
-    best = search.best
-    if failure and settings.return_overlap and strategy is default_strategy:
-        best = _nearest_miss(search)
-        failure = None if best and is_acceptable(best, search.context) else failure
+    with _interrupts_end(context.deadline, settings.interactive):
+        search = strategy(problem, chip, context, partial(_say, settings))
+
+    failure = None if search.succeeded else _failure(search, settings)
     if failure:
-        search.say(failure.message, 1)
-
-    nearest: dict[Hashable, list[Hashable]] = {}
-    if best is not None:
-        for variable, chain in zip(problem.labels, best.chains, strict=True):
-            nearest[variable] = [chip.labels[qubit] for qubit in chain]
-    chains, stages = {} if failure else nearest, tuple(search.stages)
-    return Outcome(
-        EmbeddingResult(
-            chains=chains,
-            seed=seed,
-            stages=stages,
-            failure=failure,
-            lower_bound=search.lower_bound.qubits,
-        ),
-        nearest,
+        _say(settings, failure.message, 1)
+    result = EmbeddingResult(
+        chains=labeled(search.best) if search.best and not failure else {},
+        seed=seed,
+        stages=tuple(search.stages),
+        failure=failure,
+        lower_bound=search.lower_bound.qubits,
     )
+    return Outcome(result, search)
 
 
-def build_context(settings: Settings, problem: Problem, chip: Chip, deadline: Deadline) -> Context:
-    """Return what subroutines are told of the caller's keywords."""
+def labeled(embedding: ChainEmbedding) -> dict[Hashable, list[Hashable]]:
+    """Return chains in the caller's own labels."""
+    qubits = embedding.chip.labels
+    chains = ([qubits[qubit] for qubit in chain] for chain in embedding.chains)
+    return dict(zip(embedding.problem.labels, chains, strict=True))
+
+
+def _read_context(settings: Settings, problem: Problem, chip: Chip) -> Context:
+    """Return what subroutines are told of the caller's keywords, and start the clock."""
     arguments = ChainArguments(settings, problem, chip)
+    _ = chip.wires  # a target is recognised only once, so that must not cost one call its time
     return Context(
         rng=np.random.default_rng(settings.random_seed),
-        deadline=deadline,
+        deadline=Deadline(settings.timeout),
         effort=settings.effort,
         threads=settings.threads,
         objective=settings.objective,
@@ -105,7 +113,7 @@ def build_context(settings: Settings, problem: Problem, chip: Chip, deadline: De
     )
 
 
-def say_progress(settings: Settings, message: str, level: int) -> None:
+def _say(settings: Settings, message: str, level: int) -> None:
     """Report progress, if the caller's ``verbose`` is at least ``level``."""
     if settings.verbose < level:
         return
@@ -115,68 +123,8 @@ def say_progress(settings: Settings, message: str, level: int) -> None:
         logging.getLogger("dwave_octembed").info(message)
 
 
-def _refusal(search: Search) -> Failure | None:
-    if reason := refutation(search.problem, search.chip):
-        return Failure("impossible", f"proved impossible: {reason}{PARTIAL_ADVICE}")
-    return None
-
-
-def _shortfall(search: Search, settings: Settings) -> Failure:
-    best = search.best
-    conflicts = None if best is None else count_conflicts(best, search.context)
-    if best is None:
-        closeness = "nothing was placed"
-    elif conflicts:
-        closeness = f"the best attempt had {conflicts} conflict{'s' * (conflicts > 1)} left"
-    elif settings.uniform_chains and best.max_chain_length <= (
-        settings.max_chain_length or math.inf
-    ):
-        closeness = (
-            f"the best attempt had chains of {min(map(len, best.chains))} to "
-            f"{best.max_chain_length} qubits, and uniform_chains is set"
-        )
-    else:
-        closeness = (
-            f"the best attempt had a chain of {best.max_chain_length} qubits, "
-            f"and max_chain_length is {settings.max_chain_length}"
-        )
-    if search.context.deadline.interrupted:
-        return Failure("timeout", f"interrupted: {closeness}", conflicts)
-    if search.context.deadline.expired:
-        advice = f"try a timeout above {settings.timeout:g} s"
-        return Failure("timeout", f"out of time: {closeness}; {advice}", conflicts)
-    advice = _advice(search, settings) + PARTIAL_ADVICE
-    return Failure("not_found", f"not found: {closeness}; {advice}", conflicts)
-
-
-def _advice(search: Search, settings: Settings) -> str:
-    """Return what could help. More searching does only after a miss that was not hopeless."""
-    remedies = []
-    if search.best is not None:
-        conflicts, excess, _ = rank(search.best, search.context)
-        if not conflicts:
-            remedies.append("a higher max_chain_length")
-        if search.may_meet_the_limit and Patience().nearness(
-            conflicts or excess, search.problem.num_nodes
-        ):
-            remedies += ["a higher effort", "another random_seed"]
-            remedies += ["more tries"] * any(stage.route for stage in search.stages)
-    remedies += [f"no {name}" for name in _HINDRANCES if getattr(settings, name) is not None]
-    remedies += ["looser chain constraints"] * bool(search.context.constraints)
-    return f"try {', '.join([*remedies, 'fewer interactions'])} or a larger target"
-
-
-def _nearest_miss(search: Search) -> ChainEmbedding | None:
-    """Return chains that lack nothing but overlap, even for a problem that was refused."""
-    if search.context.deadline.expired:
-        return search.best
-    best = search.best or Repair()(no_chains(search), search.context)
-    is_valid = not count_conflicts(best, search.context)  # and only too long
-    return best if is_valid else overlapping_chains(best, search.context)
-
-
 @contextmanager
-def interrupts_end(deadline: Deadline, wanted: bool) -> Iterator[None]:
+def _interrupts_end(deadline: Deadline, wanted: bool) -> Iterator[None]:
     """Make Ctrl-C end the search as a timeout would, so that the best so far is returned."""
     if not wanted or threading.current_thread() is not threading.main_thread():
         yield
@@ -186,3 +134,71 @@ def interrupts_end(deadline: Deadline, wanted: bool) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def _failure(search: Search, settings: Settings) -> Failure:
+    """Return why a search did not succeed, how close it came, and what could help."""
+    if search.refutation:
+        return Failure("impossible", f"proved impossible: {search.refutation}{PARTIAL_ADVICE}")
+    best, deadline = search.best, search.context.deadline
+    conflicts = None if best is None else count_conflicts(best, search.context)
+    closeness = _closeness(best, conflicts, settings)
+    if deadline.interrupted:
+        return Failure("timeout", f"interrupted: {closeness}", conflicts)
+    if deadline.expired:
+        advice = f"try a timeout above {settings.timeout:g} s"
+        return Failure("timeout", f"out of time: {closeness}; {advice}", conflicts)
+    advice = _advice(search, conflicts, settings)
+    return Failure("not_found", f"not found: {closeness}; {advice}", conflicts)
+
+
+def _closeness(best: ChainEmbedding | None, conflicts: int | None, settings: Settings) -> str:
+    if best is None:
+        return "nothing was placed"
+    if conflicts:
+        return f"the best attempt had {counted(conflicts, 'conflict')} left"
+    if best.max_chain_length > (settings.max_chain_length or math.inf):
+        return (
+            f"the best attempt had a chain of {best.max_chain_length} qubits, "
+            f"and max_chain_length is {settings.max_chain_length}"
+        )
+    return (
+        f"the best attempt had chains of {min(map(len, best.chains))} to "
+        f"{best.max_chain_length} qubits, and uniform_chains is set"
+    )
+
+
+def _advice(search: Search, conflicts: int | None, settings: Settings) -> str:
+    """Return what could help. A smaller problem is advised only where more searching cannot."""
+    is_within_reach = (
+        conflicts is not None
+        and conflicts <= _HOPELESS[0] + _HOPELESS[1] * search.problem.num_nodes
+        and search.may_meet_the_limit
+    )
+    remedies = []
+    if settings.max_chain_length and (conflicts == 0 or not search.may_meet_the_limit):
+        remedies.append("a higher max_chain_length")
+    if is_within_reach:
+        remedies += ["a higher effort", "another random_seed"]
+    if settings.uniform_chains and conflicts == 0:
+        remedies.append("no uniform_chains")
+    remedies += [f"no {name}" for name in _HINDRANCES if getattr(settings, name) is not None]
+    if search.context.constraints:
+        remedies.append("looser chain constraints")
+    if is_within_reach or conflicts == 0:
+        return f"try {_either(remedies)}"
+    return f"try {_either([*remedies, 'fewer interactions', 'a larger target'])}{PARTIAL_ADVICE}"
+
+
+def _either(choices: list[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _overlapping(search: Search) -> ChainEmbedding | None:
+    """Return chains that lack nothing but overlap, even for a problem that was refused."""
+    if search.context.deadline.expired:
+        return search.best
+    best = search.best or Repair()(no_chains(search), search.context)
+    is_valid = not count_conflicts(best, search.context)  # and only too long
+    return best if is_valid else overlapping_chains(best, search.context)

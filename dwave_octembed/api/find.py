@@ -1,42 +1,16 @@
 """The two ways to ask for the default search."""
 
-from dataclasses import fields
-from typing import Any, Unpack
+from typing import Any
 
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.result import EmbeddingResult
-from dwave_octembed.api.settings import Settings, read_settings
-from dwave_octembed.api.signatures import ChainArgument, SearchKeywords, shows_search_keywords
-from dwave_octembed.model.objective import ObjectiveArgument
+from dwave_octembed.api.settings import Settings, read_settings, takes_keywords_of
 from dwave_octembed.search.default import default_strategy
+from dwave_octembed.search.engine import SideBySide
 
 
-def find_embedding(
-    S: Any,
-    T: Any,
-    max_no_improvement: int | None = 10,
-    random_seed: int | None = None,
-    timeout: float | None = 1000,
-    max_beta: float | None = None,
-    tries: int | None = 10,
-    inner_rounds: int | None = None,
-    chainlength_patience: int | None = 10,
-    max_fill: int | None = None,
-    threads: int | None = 1,
-    return_overlap: bool = False,
-    skip_initialization: bool = False,
-    verbose: int | None = 0,
-    interactive: bool = False,
-    initial_chains: ChainArgument = (),
-    fixed_chains: ChainArgument = (),
-    restrict_chains: ChainArgument = (),
-    suspend_chains: ChainArgument = (),
-    *,
-    effort: float = 1,
-    objective: ObjectiveArgument = "balanced",
-    max_chain_length: int | None = None,
-    uniform_chains: bool = False,
-) -> Any:
+@takes_keywords_of(Settings)
+def find_embedding(S: Any, T: Any, *arguments: Any, **keywords: Any) -> Any:
     """Find a minor embedding of S in T. A drop-in for ``minorminer.find_embedding``.
 
     Every embedding is verified before it is returned. Within one release, the same arguments and
@@ -50,14 +24,16 @@ def find_embedding(
             labels and edges, faults included; any other graph is routed.
         max_no_improvement: Scales how long the router goes on while conflicts do not fall.
         random_seed: From 0 to ``2**64 - 1``. By default a fresh one is drawn.
-        timeout: Seconds, compilation aside. The best valid embedding so far is returned.
+        timeout: Seconds of searching, after which the best valid embedding so far is returned.
+            Compiling, reading the graphs and recognising a new target do not count.
         max_beta: Caps the factor by which sharing a qubit raises its price in the router.
         tries: The most attempts, of which those on a tiny problem count as a fraction. The search
             stops sooner once they no longer get closer.
         inner_rounds: The most rounds of the router in one attempt.
         chainlength_patience: Scales the final shortening of chains; 0 skips it.
         max_fill: The most chains that the router puts on one qubit.
-        threads: Up to four annealers race each other on shorter runs. The result depends on it.
+        threads: Run so many independent searches side by side, up to 64, and return the best.
+            The first is the search of ``threads=1``.
         return_overlap: Return ``(chains, 1)``, or the nearest miss and 0.
         skip_initialization: Only mend ``initial_chains``, and never start afresh.
         verbose: 1 logs each stage at INFO on the logger ``dwave_octembed``; 2 says more.
@@ -88,13 +64,13 @@ def find_embedding(
         >>> sorted(map(len, chains.values()))
         [1, 1, 2]
     """
-    arguments = locals().copy()  # a debugger changes the original
-    settings = Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
-    return drive(default_strategy, S, T, settings).as_minorminer(settings)
+    settings = read_settings(*arguments, **keywords)
+    outcome = drive(SideBySide(default_strategy), S, T, settings)
+    return outcome.with_overlaps() if settings.return_overlap else outcome.result.chains
 
 
-@shows_search_keywords
-def embed(S: Any, T: Any, *arguments: Any, **keywords: Unpack[SearchKeywords]) -> EmbeddingResult:
+@takes_keywords_of(Settings)
+def embed(S: Any, T: Any, *arguments: Any, **keywords: Any) -> EmbeddingResult:
     """Search as :func:`find_embedding` does, with the same arguments, and report on it.
 
     ``return_overlap`` has no effect here: a failure says how close the search came.
@@ -107,4 +83,4 @@ def embed(S: Any, T: Any, *arguments: Any, **keywords: Unpack[SearchKeywords]) -
         >>> embed(nx.complete_graph(9), chimera_graph(1)).failure.kind
         'impossible'
     """
-    return drive(default_strategy, S, T, read_settings(*arguments, **keywords)).result
+    return drive(SideBySide(default_strategy), S, T, read_settings(*arguments, **keywords)).result

@@ -1,12 +1,15 @@
 """The algorithms of Goodrich, Sullivan and Humble, each called like ``find_embedding``."""
 
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
-from dwave_octembed.api.errors import ConstraintError
 from dwave_octembed.api.pipeline import Pipeline
-from dwave_octembed.api.settings import CHAIN_ARGUMENTS, read_settings
-from dwave_octembed.api.signatures import SearchKeywords, shows_search_keywords
+from dwave_octembed.api.settings import (
+    CHAIN_ARGUMENTS,
+    ConstraintError,
+    read_settings,
+    shows_search_keywords,
+)
 from dwave_octembed.paper.cliques import NativeEmbed, TriadEmbed
 from dwave_octembed.paper.exchange import ExchangeReduce
 from dwave_octembed.paper.oct import FastOCTEmbed, OCTEmbed
@@ -18,7 +21,7 @@ _REDUCTIONS = QubitReduce(), ExchangeReduce(k=2)
 
 @_shows_keywords
 def find_triad_embedding(
-    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Unpack[SearchKeywords]
+    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Any
 ) -> Any:
     """Embed S as Choi's TRIAD embeds a complete graph, in two lines per variable.
 
@@ -49,7 +52,7 @@ def find_triad_embedding(
 
 @_shows_keywords
 def find_oct_embedding(
-    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Unpack[SearchKeywords]
+    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Any
 ) -> Any:
     """Embed S by a minimum odd cycle transversal, whose variables alone take two lines.
 
@@ -68,7 +71,7 @@ def find_oct_embedding(
 
 @_shows_keywords
 def find_fast_oct_embedding(
-    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Unpack[SearchKeywords]
+    S: Any, T: Any, *arguments: Any, reduce: bool = True, **keywords: Any
 ) -> Any:
     """Embed S by the best of 10,000 greedy odd cycle transversals.
 
@@ -87,7 +90,7 @@ def find_fast_oct_embedding(
 
 
 def _run(
-    pipeline: Pipeline, S: Any, T: Any, arguments: tuple[Any, ...], keywords: SearchKeywords
+    pipeline: Pipeline, S: Any, T: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]
 ) -> Any:
     settings = read_settings(*arguments, **keywords)
     for name in CHAIN_ARGUMENTS:

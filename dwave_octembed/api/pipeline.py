@@ -1,30 +1,83 @@
 """Subroutines composed into a function that is called like ``find_embedding``."""
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Protocol, TypeAlias
 
 from dwave_octembed.api.driver import Outcome, drive
-from dwave_octembed.api.errors import ConstraintError
 from dwave_octembed.api.result import EmbeddingResult
-from dwave_octembed.api.settings import Settings, read_settings
-from dwave_octembed.api.signatures import SearchKeywords, shows_search_keywords
+from dwave_octembed.api.settings import (
+    ConstraintError,
+    Settings,
+    read_settings,
+    shows_search_keywords,
+)
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
+from dwave_octembed.model.problem import Problem
 from dwave_octembed.paper.chain_templates import VirtualChains, default_template
 from dwave_octembed.paper.exchange import ExchangeReduce
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
 from dwave_octembed.paper.virtual_hardware import VirtualHardware
 from dwave_octembed.search.default import DefaultEmbed
-from dwave_octembed.search.engine import Search, stage_name
-from dwave_octembed.search.protocols import ChainPass, Embedder, Reduction
+from dwave_octembed.search.engine import Say, Search, say_nothing, stage_name
 from dwave_octembed.solvers.qubits.even import Even
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.wires.subroutines import AnnealReduce
+
+PlainChains: TypeAlias = ChainEmbedding | Sequence[Iterable[int]] | Mapping[Any, Iterable[Any]]
+
+
+class Embedder(Protocol):
+    """Places a problem in a template, or straight on the template's chip.
+
+    Plain chains may be a :class:`ChainEmbedding`; a list with each variable's qubits, in indices;
+    or a dict in labels, as :func:`find_embedding` returns it.
+
+    Example:
+        >>> def give_up(problem, hardware, context):
+        ...     return None
+        >>> embedder: Embedder = give_up
+    """
+
+    def __call__(
+        self, problem: Problem, hardware: VirtualHardware, context: Context, /
+    ) -> VirtualEmbedding | PlainChains | None:
+        """Return an embedding, or None; that does not prove that there is none."""
+
+
+class Reduction(Protocol):
+    """Shrinks a virtual embedding. It may move it to another template.
+
+    Example:
+        >>> def keep(embedding, context):
+        ...     return embedding
+        >>> reduction: Reduction = keep
+    """
+
+    def __call__(self, embedding: VirtualEmbedding, context: Context, /) -> VirtualEmbedding:
+        """Return an embedding that is no worse, and leave the input as it is.
+
+        Raises:
+            TypeError: If it cannot work on the embedding's template.
+        """
+
+
+class ChainPass(Protocol):
+    """Mends or shrinks real chains, after the last reduction.
+
+    Example:
+        >>> def keep(embedding, context):
+        ...     return embedding
+        >>> chain_pass: ChainPass = keep
+    """
+
+    def __call__(self, embedding: ChainEmbedding, context: Context, /) -> PlainChains:
+        """Return chains that are no worse, and leave the input as it is."""
 
 
 class Pipeline:
@@ -34,8 +87,9 @@ class Pipeline:
     ``objective``. It is verified, also against ``fixed_chains``, ``restrict_chains``,
     ``suspend_chains`` and ``max_chain_length``: if no subroutine meets those, the call fails.
     With ``uniform_chains``, a last stage grows the short chains if it must.
-    ``initial_chains`` raises ConstraintError, unless the embedder is :class:`DefaultEmbed`. A
-    pipeline can be pickled if its parts can.
+    ``initial_chains`` raises ConstraintError, unless the embedder is :class:`DefaultEmbed`. Of the
+    built-in subroutines, only that one uses ``threads``. A pipeline can be pickled
+    if its parts can.
 
     Args:
         embedder: Places the problem in the template, or returns plain chains.
@@ -78,15 +132,16 @@ class Pipeline:
             )
 
     @shows_search_keywords
-    def __call__(self, S: Any, T: Any, *arguments: Any, **keywords: Unpack[SearchKeywords]) -> Any:
+    def __call__(self, S: Any, T: Any, *arguments: Any, **keywords: Any) -> Any:
         """Return a dict from each variable to a list of qubits, or ``{}`` if none was found."""
         settings = read_settings(*arguments, **keywords)
-        return self._drive(S, T, settings).as_minorminer(settings)
+        outcome = self._drive(S, T, settings)
+        if settings.return_overlap:
+            return outcome.with_overlaps(completed=False)
+        return outcome.result.chains
 
     @shows_search_keywords
-    def embed(
-        self, S: Any, T: Any, *arguments: Any, **keywords: Unpack[SearchKeywords]
-    ) -> EmbeddingResult:
+    def embed(self, S: Any, T: Any, *arguments: Any, **keywords: Any) -> EmbeddingResult:
         """Search as a call does, and report on each stage as :func:`embed` does."""
         return self._drive(S, T, read_settings(*arguments, **keywords)).result
 
@@ -102,7 +157,7 @@ class Pipeline:
                 "a Pipeline starts from its embedder, so it cannot use initial_chains; "
                 "find_embedding and DefaultEmbed can"
             )
-        return drive(self._run_subroutines, source, target, settings)
+        return drive(self._search, source, target, settings)
 
     def _check_places(self) -> None:
         subroutine: object
@@ -115,6 +170,14 @@ class Pipeline:
                 name = stage_name(subroutine)
                 raise TypeError(f"{name} is a reduction: give it after the embedder, not in passes")
 
+    def _search(
+        self, problem: Problem, chip: Chip, context: Context, say: Say = say_nothing
+    ) -> Search:
+        search = Search(problem, chip, context, say)
+        if not (search.refutation or context.deadline.expired):
+            self._run_subroutines(search)
+        return search
+
     def _run_subroutines(self, search: Search) -> None:
         hardware = self._hardware(search.chip)
         context = _on_template(search.context, search.chip, hardware.chip)
@@ -125,20 +188,20 @@ class Pipeline:
                 return
             if not isinstance(placed, VirtualEmbedding):
                 placed = VirtualChains(_read_chains(placed, search, hardware.chip, self.embedder))
-            record(placed.chi)
+            record(_on_target(placed.chi, search, self.embedder))
         for reduction in self.reductions:
             with search.stage(reduction) as record:
                 placed = reduction(placed, context)
                 _require(VirtualEmbedding, placed, reduction)
-                record(placed.chi)
+                record(_on_target(placed.chi, search, reduction))
         chains: Any = search.best  # these are on the target's own indices, whatever the template's
         for chain_pass in self.passes:
             with search.stage(chain_pass) as record:
                 returned = chain_pass(chains, search.context)
                 chains = _read_chains(returned, search, search.chip, chain_pass)
-                record(chains)
+                record(chains := _on_target(chains, search, chain_pass))
         if search.context.uniform_chains and not search.succeeded:
-            search.run(Even(), chains)
+            search.call(Even(), chains)
 
     def _hardware(self, chip: Chip) -> VirtualHardware:
         if isinstance(self.template, VirtualHardware):
@@ -166,6 +229,19 @@ def _on_template(context: Context, target: Chip, template: Chip) -> Context:
     )
     initial = {v: inside(chain) for v, chain in context.initial_chains.items()}
     return replace(context, constraints=constraints, initial_chains=initial)
+
+
+def _on_target(found: ChainEmbedding, search: Search, subroutine: object) -> ChainEmbedding:
+    """Translate chains from a user's template, which may number the same qubits otherwise."""
+    if found.problem is not search.problem:
+        raise TypeError(f"{stage_name(subroutine)} must return an embedding of its own problem")
+    if found.chip is search.chip:
+        return found
+    try:
+        chains = [[search.chip.index[found.chip.labels[q]] for q in c] for c in found.chains]
+    except KeyError as error:
+        raise ValueError(f"the template uses the qubit {error}, which is not in T") from None
+    return ChainEmbedding(search.problem, search.chip, chains)
 
 
 def _read_chains(returned: Any, search: Search, chip: Chip, subroutine: object) -> ChainEmbedding:

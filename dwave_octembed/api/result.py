@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-from dwave_octembed.model.stage import Stage
+from dwave_octembed.search.engine import Stage
 
 _SHOWN_CHAINS = 20
 _STAGE_HEADINGS = "stage", "qubits", "seconds"
@@ -103,15 +103,15 @@ class EmbeddingResult:
         if self.failure:
             return f"{self.failure} (seed {self.seed})"
         return (
-            f"{_counted(len(self.chains), 'variable')} on {_counted(self.num_qubits, 'qubit')}, "
+            f"{counted(len(self.chains), 'variable')} on {counted(self.num_qubits, 'qubit')}, "
             f"longest chain {self.max_chain_length}{self._loss()} (seed {self.seed})"
         )
 
     def _loss(self) -> str:
         if self.dropped_variables:
-            dropped = _counted(len(self.dropped_variables), "variable")
+            dropped = counted(len(self.dropped_variables), "variable")
         elif self.dropped_interactions:
-            dropped = _counted(len(self.dropped_interactions), "interaction")
+            dropped = counted(len(self.dropped_interactions), "interaction")
         else:
             return ""
         kept = min(self.kept_weight, 0.999) if self.kept_weight < 1 else 1  # never rounded to all
@@ -121,8 +121,9 @@ class EmbeddingResult:
         return [(s.title, str(s.num_qubits), f"{s.seconds:.3f}") for s in self.stages]
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun, as in "1 qubit" and "2 qubits"."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def _verbatim(text: str) -> str:

@@ -37,8 +37,8 @@ def check(
 
     Every broken chain is named, with the reason. "embed --start FILE" mends just those.
     """
-    from dwave_octembed.api.damage import check_embedding
     from dwave_octembed.formats.problems import read_problem_graph
+    from dwave_octembed.jobs.mending import check_embedding
 
     problem = read_problem_graph(problem_path, format, instance=instance)
     require_variables(problem, problem_path)

@@ -98,7 +98,7 @@ def run_in_process(
     name: str, problem: Any, target: Any, seed: int, timeout: float, limit: float
 ) -> Attempt:
     """Ask a method to stop after ``timeout`` seconds, and end it after ``limit``."""
-    from dwave_octembed.api.damage import check_embedding
+    from dwave_octembed.jobs.mending import check_embedding
 
     if name == "busclique" and "family" not in target.graph:
         return Attempt(None, "needs a named lattice, or a solver's properties with a topology")

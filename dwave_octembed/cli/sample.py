@@ -238,7 +238,7 @@ def _graph_of(model: Any) -> Any:
 
 
 def _stored(path: str, problem: Any, target: Any) -> Attempt:
-    from dwave_octembed.api.damage import check_embedding
+    from dwave_octembed.jobs.mending import check_embedding
 
     chains = read_stored_chains(path, problem)
     if broken := check_embedding(chains, problem, target):

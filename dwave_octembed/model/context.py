@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -34,6 +34,26 @@ class Tuning:
     skip_initialization: bool = False
 
 
+class _TimeShare(Deadline):
+    """A share of the time that another deadline has left. It ends with that one at the latest."""
+
+    def __init__(self, whole: Deadline, share: float) -> None:
+        super().__init__(share * whole.remaining)
+        self._whole = whole
+
+    @property
+    def remaining(self) -> float:
+        return min(super().remaining, self._whole.remaining)
+
+    @property
+    def expired(self) -> bool:
+        return super().expired or self._whole.expired
+
+    @property
+    def interrupted(self) -> bool:
+        return super().interrupted or self._whole.interrupted
+
+
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """The settings of one search. Later releases may add fields, so build it with keywords.
@@ -42,7 +62,7 @@ class Context:
         rng: The only source of chance that a subroutine may use, so that seeds repeat.
         deadline: Has ``expired`` and ``remaining``. Once it expires, return the best so far.
         effort: How hard to search, as a multiple of the default.
-        threads: How many threads a subroutine may use.
+        threads: How many threads a subroutine may use. :class:`DefaultEmbed` searches on each.
         objective: What to minimise: ``"balanced"``, ``"qubits"``, ``"longest_chain"``, or a
             function of the chain lengths.
         max_chain_length: No chain of the final result may be longer, if this is set.
@@ -87,3 +107,7 @@ class Context:
         """What chains cost under ``objective``, ``max_chain_length`` and ``uniform_chains``."""
         objective = read_objective(self.objective, self.max_chain_length)
         return replace(objective, is_uniform=self.uniform_chains)
+
+    def with_time_share(self, share: float) -> Self:
+        """Return the context with only a share of the time that is left."""
+        return replace(self, deadline=_TimeShare(self.deadline, share))

@@ -15,9 +15,8 @@ import dimod
 import numpy as np
 
 from dwave_octembed._core.checks import warn_caller
-from dwave_octembed.api.damage import check_embedding
-from dwave_octembed.api.mend import mend_embedding
 from dwave_octembed.formats.embeddings import load_embedding, save_embedding
+from dwave_octembed.jobs.mending import check_embedding, mend_embedding
 from dwave_octembed.samplers.outline import Outline
 from dwave_octembed.samplers.placement import (
     Coupler,

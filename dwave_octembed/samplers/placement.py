@@ -10,10 +10,10 @@ from dwave.embedding import EmbeddedStructure
 
 from dwave_octembed.api.driver import PARTIAL_ADVICE
 from dwave_octembed.api.find import embed, find_embedding
-from dwave_octembed.api.partial import embed_partial
 from dwave_octembed.api.pipeline import Pipeline
 from dwave_octembed.api.result import EmbeddingResult, Stage
 from dwave_octembed.api.settings import Settings
+from dwave_octembed.jobs.partial.call import embed_partial
 
 FindEmbedding: TypeAlias = Callable[..., Any]
 Coupler: TypeAlias = tuple[Hashable, Hashable]

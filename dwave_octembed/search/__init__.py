@@ -1,1 +1,1 @@
-"""The table of routes, and the search that runs them and keeps the best."""
+"""One engine that runs routes and keeps the best chains, and the default search's routes."""

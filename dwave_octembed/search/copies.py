@@ -1,59 +1,32 @@
-"""Copies of a problem on one chip, and the route for a problem that consists of copies."""
+"""The default search's route for a problem that consists of many like components."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.model.bounds import refutation
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.search.engine import Search, SearchStrategy
+from dwave_octembed.search.engine import Search, Strategy
 from dwave_octembed.search.traits import Traits
 from dwave_octembed.solvers.packing.components import Kind, count_components, like_components
 from dwave_octembed.solvers.packing.packer import Packer
-from dwave_octembed.solvers.packing.placements import Copy
 from dwave_octembed.solvers.packing.regions import free_qubits, on_whole_chip, part_of
 
 _MANY = 4  # like components, from which they are packed as copies
 
 
-def _embed_once(
-    strategy: SearchStrategy, problem: Problem, chip: Chip, context: Context
-) -> ChainEmbedding | None:
-    """Return what the strategy finds, if that is valid."""
-    if refutation(problem, chip):
-        return None
-    strategy(search := Search(problem, chip, context))
-    return search.best if search.succeeded else None
+def packer_for(strategy: Strategy) -> Packer:
+    """Return the packer that finds single embeddings by a strategy."""
 
+    def embed_once(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
+        search = strategy(problem, chip, context)
+        return search.best if search.succeeded else None
 
-def find_copies(
-    strategy: SearchStrategy, first: ChainEmbedding, wanted: int | None, context: Context
-) -> list[Copy]:
-    """Return disjoint copies of a problem, given one embedding of it."""
-    problem, chip = first.problem, first.chip
-    pack = Packer(embed_once := partial(_embed_once, strategy))
-    if wanted != 1 and context.max_chain_length is None and first.max_chain_length > 1:
-        shortest = embed_once(problem, chip, replace(context, objective="longest_chain"))
-        first = min(first, shortest or first, key=lambda found: found.max_chain_length)
-    kind, *others = like_components(problem)
-    if others or len(kind.members) == 1:
-        return pack(first, wanted, context)
-
-    # Like components need not lie together, so they are packed singly and then dealt out.
-    parts = [[first.chains[v] for v in variables] for variables in kind.members]
-    longest = context.max_chain_length or first.max_chain_length + 1
-    part = ChainEmbedding(_as_problem(kind.graph), chip, parts[0])
-    count, order = len(parts), np.argsort(np.concatenate(kind.members)).tolist()
-    packed = pack(part, wanted and wanted * count, replace(context, max_chain_length=longest))
-    groups = (packed[i : i + count] for i in range(0, len(packed) - count + 1, count))
-    dealt = ([chain for copy in group for chain in copy] for group in groups)
-    return [[chains[i] for i in order] for chains in dealt] or [first.chains]
+    return Packer(embed_once)
 
 
 def has_many_like_components(traits: Traits) -> bool:
@@ -73,16 +46,16 @@ def packed_components(search: Search) -> ChainEmbedding | None:
 
 
 def _pack_kinds(
-    strategy: SearchStrategy, problem: Problem, chip: Chip, context: Context
+    strategy: Strategy, problem: Problem, chip: Chip, context: Context
 ) -> ChainEmbedding | None:
-    pack = Packer(embed_once := partial(_embed_once, strategy))
+    pack = packer_for(strategy)
     context = replace(context, initial_chains={})
     frequent, odd = _frequent_kinds(problem)
     chains: list[list[int]] = [[] for _ in range(problem.num_nodes)]
     for graph, members in [Kind(problem.subgraph(odd), [odd])] * bool(len(odd)) + frequent:
         free = np.flatnonzero(free_qubits(chip, [chains]))
         left = part_of(chip, free) if any(chains) else chip
-        first = embed_once(_as_problem(graph), left, context) if len(free) else None
+        first = pack.embedder(as_problem(graph), left, context) if len(free) else None
         copies = pack(first, len(members), context) if first else []
         if len(copies) < len(members):
             return None
@@ -101,5 +74,6 @@ def _frequent_kinds(problem: Problem) -> tuple[list[Kind], Ints]:
     return frequent, np.flatnonzero(is_odd)
 
 
-def _as_problem(graph: IndexGraph) -> Problem:
+def as_problem(graph: IndexGraph) -> Problem:
+    """Return a component as a problem of its own."""
     return Problem.from_indices(graph, range(graph.num_nodes))

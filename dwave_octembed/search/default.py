@@ -1,75 +1,190 @@
-"""The default strategy: take the routes that suit the problem, and keep the best result."""
+"""The default strategy: construct what can be constructed, then search until that succeeds."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 
-from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.hardware.chip import Chip
+from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.paper.virtual_hardware import VirtualHardware
-from dwave_octembed.search.engine import Search
-from dwave_octembed.search.patience import Patience
-from dwave_octembed.search.race import Race
-from dwave_octembed.search.route import Role, Route
-from dwave_octembed.search.routes import ROUTES
-from dwave_octembed.search.time_share import with_time_share
-from dwave_octembed.search.traits import Thresholds, Traits
-from dwave_octembed.search.uniform import search_uniformly
-from dwave_octembed.search.warm import WarmStart
+from dwave_octembed.search.engine import (
+    Pass,
+    Route,
+    Say,
+    Search,
+    SideBySide,
+    placed_by,
+    say_nothing,
+)
+from dwave_octembed.search.routes import CONSTRUCTIONS, CONTENDERS, FALLBACKS, RIVALS
+from dwave_octembed.search.warm import capped_by, continue_from, given_chains
+from dwave_octembed.solvers.crystal.placer import CrystalEmbed
+from dwave_octembed.solvers.qubits.even import Even
 
 
 @dataclass(frozen=True)
-class Strategy:
-    """A table of routes, and the rules by which they are taken."""
+class Trials:
+    """Where several contenders suit a problem, try each briefly and finish the best.
 
-    routes: tuple[Route, ...] = ROUTES
-    thresholds: Thresholds = Thresholds()
-    race: Race = Race()
+    Attributes:
+        effort: A trial's share of a full run.
+        conflict_price: The qubits that a conflict after a trial is expected to cost.
+        reach: A full run seldom saves more than this factor on its trial. So one that is further
+            behind a valid embedding from an earlier route is not finished.
+        margin: No contender runs against an embedding within this share of the lower bound, at
+            the default effort.
+    """
+
+    effort: float = 0.06
+    conflict_price: float = 4
+    reach: float = 1.45
+    margin: float = 0.02
+
+    def finish_best(self, search: Search, routes: Sequence[Route[Search]], effort: float) -> None:
+        """Follow the most promising route to its end, if any is worth it."""
+        to_beat = search.best if search.succeeded else None
+        if to_beat and self._is_near_the_bound(search, to_beat):
+            return
+        entries = [(route, chains) for route in routes if (chains := search.begin(route))]
+        if len(entries) > 1 or to_beat:
+            entries = [(route, self._trial(search, route, chains)) for route, chains in entries]
+        if not entries:
+            return
+        route, chains = min(entries, key=lambda entry: self._forecast(search, entry[1]))
+        if not to_beat or self._forecast(search, chains) <= self.reach * to_beat.num_qubits:
+            search.finish(route, chains, effort)
+
+    def _is_near_the_bound(self, search: Search, chains: ChainEmbedding) -> bool:
+        bound, margin = search.lower_bound, self.margin / search.context.effort
+        is_short = chains.max_chain_length <= bound.longest + 1
+        return is_short and chains.num_qubits <= (1 + margin) * bound.qubits
+
+    def _trial(self, search: Search, route: Route[Search], start: ChainEmbedding) -> ChainEmbedding:
+        return search.finish(replace(route, passes=route.passes[:1]), start, self.effort)
+
+    def _forecast(self, search: Search, chains: ChainEmbedding) -> float:
+        return chains.num_qubits + self.conflict_price * count_conflicts(chains, search.context)
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long to go on while nothing valid is found.
+
+    Work is counted in full tries. It is worked out from sizes and not timed, so that seeds repeat.
+
+    Attributes:
+        progress: A try gets closer if it leaves less than this share of the fewest conflicts.
+        near: A miss is near up to so many conflicts, and so many more per variable.
+        hopeless: It is hopeless beyond so many, and so many more per variable.
+        full_size: With fewer variables and interactions than this, a try is only part of one.
+        overhead: What any try costs, in variables and interactions.
+        work_when_near: The work that may get no closer after a near miss, per unit of ``tries``.
+    """
+
+    progress: float = 0.75
+    near: tuple[float, float] = 2, 1 / 25
+    hopeless: tuple[float, float] = 6, 1 / 5
+    full_size: int = 150
+    overhead: int = 30
+    work_when_near: float = 2
+
+    def efforts(self, search: Search) -> Iterator[float]:
+        """Yield the effort of each try, until one succeeds or too much work gets no closer."""
+        tries, n = search.context.tuning.tries, search.problem.num_nodes
+        share = min(1, (self.overhead + n + search.problem.num_edges) / self.full_size)
+        fewest, fruitless = math.inf, 0.0
+        for attempt in count():
+            # A small problem gains more from another start than from a longer run.
+            effort = 1 if search.traits.is_small else 2**attempt
+            yield effort
+            if search.succeeded or search.context.deadline.expired or search.best is None:
+                return
+            if not search.may_meet_the_limit:
+                return
+            conflicts, excess, _ = search.rank(search.best)
+            left = conflicts or excess
+            search.say(f"try {attempt + 1}: {left} conflicts left", 2)
+            fruitless = 0 if left < self.progress * fewest else fruitless + share * effort
+            fewest = min(fewest, left)
+            allowed = tries * self.work_when_near * self.nearness(fewest, n) ** 2
+            if 1 + attempt * share >= tries or fruitless >= allowed:
+                return
+
+    def nearness(self, conflicts: float, num_variables: int) -> float:
+        """Return 1 for a near miss, less for a wider one, and 0 for one that is hopeless."""
+        if conflicts > self.hopeless[0] + self.hopeless[1] * num_variables:
+            return 0
+        return min(1, (self.near[0] + self.near[1] * num_variables) / conflicts)
+
+
+@dataclass(frozen=True)
+class DefaultStrategy:
+    """The tables of routes, and the rules by which they are taken."""
+
+    constructions: tuple[Route[Search], ...] = CONSTRUCTIONS
+    contenders: tuple[Route[Search], ...] = CONTENDERS
+    rivals: tuple[Route[Search], ...] = RIVALS
+    fallbacks: tuple[Route[Search], ...] = FALLBACKS
+    trials: Trials = Trials()
     patience: Patience = Patience()
-    warm_start: WarmStart = WarmStart()
     construction_share: float = 0.6  # of the time left; one that fails must leave some to search
 
-    def __call__(self, search: Search) -> None:
+    def __call__(
+        self, problem: Problem, chip: Chip, context: Context, say: Say = say_nothing
+    ) -> Search:
         """Try what is quick first, then search until that succeeds or stops getting closer."""
+        start = given_chains(problem, chip, context)
+        search = Search(problem, chip, capped_by(start, context), say)
         search.strategy = self
-        if search.context.uniform_chains:
-            search_uniformly(search, self)
+        if search.refutation:
+            return search
+        if start and is_acceptable(start, context):
+            search.offer(start)
+        if context.uniform_chains:
+            self._search_uniformly(search)
+        elif not (start and continue_from(start, search)):
+            self._search_afresh(search)
+        return search
+
+    def _search_afresh(self, search: Search) -> None:
+        search.take(replace(r, time_share=self.construction_share) for r in self.constructions)
+        if search.is_over:
             return
-        traits = Traits(search.problem, search.chip, search.context, self.thresholds)
-        if search.initial and self.warm_start.run(search, traits, search.initial):
+        for effort in self.patience.efforts(search):
+            contenders = [route for route in self.contenders if route.suits(search.traits)]
+            self.trials.finish_best(search, contenders, effort)
+            search.take(self.rivals, effort)
+            taken = {route.name for route in self.rivals if route.suits(search.traits)}
+            for route in self.fallbacks:
+                if not search.succeeded and route.name not in taken:
+                    search.take([route], effort)
+
+    def _search_uniformly(self, search: Search) -> None:
+        """Make the longest chain short, and then grow the others to its length.
+
+        A lattice leaves no room to grow into unless its tile was made for that, so if growing
+        fails or needs longer chains, a tile of equal chains is sought.
+        """
+        given = search.context
+        limit = min(map(len, given.constraints.fixed.values()), default=given.max_chain_length)
+        loose = replace(
+            given, objective="longest_chain", max_chain_length=limit, uniform_chains=False
+        )
+        search.include(uneven := self(search.problem, search.chip, loose, search.say))
+        if uneven.best is None:
             return
-        for route in self.routes:
-            if search.is_optimal(search.best):
-                return
-            if route.role is Role.CONSTRUCTION and route.suits(traits):
-                self._construct(search, route)
-        if not search.is_optimal(search.best):
-            for effort in self.patience.efforts(search, traits):
-                self._try_once(search, traits, effort)
-
-    def suited(self, traits: Traits, role: Role) -> list[Route]:
-        """Return the routes of one role that suit a problem."""
-        return [route for route in self.routes if route.role is role and route.suits(traits)]
-
-    def _construct(self, search: Search, route: Route) -> None:
-        whole = search.context
-        search.context = with_time_share(whole, self.construction_share)
-        try:
-            route.run(search)
-        finally:
-            search.context = whole
-
-    def _try_once(self, search: Search, traits: Traits, effort: float) -> None:
-        self.race.run(search, self.suited(traits, Role.CONTENDER), effort)
-        rivals = self.suited(traits, Role.RIVAL)
-        for route in rivals:
-            if not search.is_optimal(search.best):
-                route.run(search, effort)
-        for route in self.suited(traits, Role.FALLBACK):
-            if not search.succeeded and all(route.name != rival.name for rival in rivals):
-                route.run(search, effort)
+        if given.objective != "qubits":  # a valid start may have lowered the limit
+            search.context = replace(given, max_chain_length=uneven.context.max_chain_length)
+        growing: Route[Search] = Route("uniform", lambda _: uneven.best, (Pass(Even()),))
+        evened = search.finish(growing, uneven.best, 1)
+        if not search.succeeded or evened.max_chain_length > uneven.best.max_chain_length:
+            search.follow(Route("uniform", placed_by(CrystalEmbed())))
 
 
-default_strategy = Strategy()
+default_strategy = DefaultStrategy()
 
 
 @dataclass(frozen=True)
@@ -91,6 +206,4 @@ class DefaultEmbed:
         self, problem: Problem, hardware: VirtualHardware, context: Context
     ) -> ChainEmbedding | None:
         """Return the best chains on the hardware's chip, whatever its template."""
-        search = Search(problem, hardware.chip, context)
-        default_strategy(search)
-        return search.best
+        return SideBySide(default_strategy)(problem, hardware.chip, context).best

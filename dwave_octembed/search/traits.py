@@ -12,49 +12,24 @@ from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 
-
-@dataclass(frozen=True)
-class Thresholds:
-    """Where one kind of problem ends and the next begins. ``benchmarks.ablation`` tests them.
-
-    Attributes:
-        tiny: The most variables on which the router's bent chains beat straight wires.
-        small: The most variables on which the router is quick, however dense they are.
-        modest: The most variables on which swapping pays even without leaves or hubs.
-        routing_work: The most interactions times couplers on which a failing router is quick.
-        dense_degree: From this mean degree, a chain needs most of two wires.
-        dense_share: So it does if it meets this share of all other chains.
-        very_sparse_degree: Up to this mean degree, the router rivals the wires.
-        local_width: A graph is local if no layer of a breadth-first search holds more than this
-            share of its variables.
-        global_width: It is not local if one layer holds this share.
-        global_share: Unless each variable meets less than this share of the others.
-        odd_edges: The most interactions within layers, as a share, in a near-bipartite graph.
-        uncut_edges: The most that a large cut leaves, in a graph with two sides.
-        hub_degree: A hub has so many times the median degree.
-        global_hub: A global hub meets this share of the variables.
-        leaves: From this share of variables with one neighbour, swapping them pays.
-        pieces: The most pieces of a target, lone qubits aside, that are searched for each copy.
-        working_crossings: The least share of the wires' crossings that works on a sound chip.
-    """
-
-    tiny: int = 10
-    small: int = 40
-    modest: int = 130
-    routing_work: float = 2e7
-    dense_degree: float = 12
-    dense_share: float = 1 / 3
-    very_sparse_degree: float = 6
-    local_width: float = 0.25
-    global_width: float = 0.5
-    global_share: float = 0.08
-    odd_edges: float = 0.1
-    uncut_edges: float = 0.23
-    hub_degree: float = 8
-    global_hub: float = 0.25
-    leaves: float = 0.25
-    pieces: int = 200
-    working_crossings: float = 0.75
+# Where one kind of problem ends and the next begins.
+TINY = 10  # the most variables on which the router's bent chains beat straight wires
+SMALL = 40  # the most variables on which the router is quick, however dense they are
+MODEST = 130  # the most variables on which swapping pays even without leaves or hubs
+ROUTING_WORK = 2e7  # the most interactions times couplers on which a failing router is quick
+DENSE_DEGREE = 12  # from this mean degree, a chain needs most of two wires
+DENSE_SHARE = 1 / 3  # so it does if it meets this share of all other chains
+VERY_SPARSE_DEGREE = 6  # up to this mean degree, the router rivals the wires
+LOCAL_WIDTH = 0.25  # the most that a breadth-first layer of a local graph holds, as a share
+GLOBAL_WIDTH = 0.5  # a graph is not local if one layer holds this share
+GLOBAL_SHARE = 0.08  # unless each variable meets less than this share of the others
+ODD_EDGES = 0.1  # the most interactions within layers, as a share, in a near-bipartite graph
+UNCUT_EDGES = 0.23  # the most that a large cut leaves, in a graph with two sides
+HUB_DEGREE = 8  # a hub has so many times the median degree
+GLOBAL_HUB = 0.25  # a global hub meets this share of the variables
+LEAVES = 0.25  # from this share of variables with one neighbour, swapping them pays
+PIECES = 200  # the most pieces of a target, lone qubits aside, that are searched for each copy
+WORKING_CROSSINGS = 0.75  # the least share of the wires' crossings that works on a sound chip
 
 
 @dataclass(frozen=True)
@@ -64,7 +39,6 @@ class Traits:
     problem: Problem
     chip: Chip
     context: Context
-    limits: Thresholds = Thresholds()
 
     @property
     def on_lattice(self) -> bool:
@@ -75,14 +49,14 @@ class Traits:
     def on_damaged_lattice(self) -> bool:
         """Whether faults cut the wires into short pieces."""
         wires = self.chip.wires
-        return wires is not None and wires.coupled.mean() < self.limits.working_crossings
+        return wires is not None and wires.coupled.mean() < WORKING_CROSSINGS
 
     @property
     def on_many_pieces(self) -> bool:
         """Whether the target falls into so many pieces that looking through them all is slow."""
         graph = self.chip.graph
         roots = component_roots(graph.num_nodes, graph.edges)
-        return bool((np.bincount(roots) > 1).sum() > self.limits.pieces)
+        return bool((np.bincount(roots) > 1).sum() > PIECES)
 
     @property
     def is_constrained(self) -> bool:
@@ -92,22 +66,22 @@ class Traits:
     @property
     def is_tiny(self) -> bool:
         """Whether there is only a handful of variables."""
-        return self.problem.num_nodes <= self.limits.tiny
+        return self.problem.num_nodes <= TINY
 
     @property
     def is_small(self) -> bool:
         """Whether there are a few dozen variables at most."""
-        return self.problem.num_nodes <= self.limits.small
+        return self.problem.num_nodes <= SMALL
 
     @property
     def is_modest(self) -> bool:
         """Whether there are not many more than a hundred variables."""
-        return self.problem.num_nodes <= self.limits.modest
+        return self.problem.num_nodes <= MODEST
 
     @property
     def routes_quickly(self) -> bool:
         """Whether a run of the router takes a few seconds at most, even if it fails."""
-        return self.problem.num_edges * self.chip.graph.num_edges <= self.limits.routing_work
+        return self.problem.num_edges * self.chip.graph.num_edges <= ROUTING_WORK
 
     @property
     def mean_degree(self) -> float:
@@ -117,13 +91,12 @@ class Traits:
     @property
     def is_dense(self) -> bool:
         """Whether chains meet so many others that they must be long."""
-        limits, n = self.limits, self.problem.num_nodes
-        return self.mean_degree >= min(limits.dense_degree, limits.dense_share * n)
+        return self.mean_degree >= min(DENSE_DEGREE, DENSE_SHARE * self.problem.num_nodes)
 
     @property
     def is_very_sparse(self) -> bool:
         """Whether a variable has only a few neighbours."""
-        return self.mean_degree <= self.limits.very_sparse_degree
+        return self.mean_degree <= VERY_SPARSE_DEGREE
 
     @cached_property
     def is_hub(self) -> Flags:
@@ -141,7 +114,7 @@ class Traits:
     def has_global_hub(self) -> bool:
         """Whether a hub meets so many variables that it must pass through their whole layout."""
         most, n = self.problem.degrees.max(), self.problem.num_nodes
-        return self.has_hubs and most >= self.limits.global_hub * n
+        return self.has_hubs and most >= GLOBAL_HUB * n
 
     @cached_property
     def without_hubs(self) -> Problem:
@@ -157,12 +130,12 @@ class Traits:
     @property
     def has_many_leaves(self) -> bool:
         """Whether many variables have one neighbour, and so can make way for others."""
-        return (self.problem.degrees == 1).mean() >= self.limits.leaves
+        return (self.problem.degrees == 1).mean() >= LEAVES
 
     @property
     def is_local(self) -> bool:
         """Whether the graph is clearly long or wide, as a band or a mesh is."""
-        return self._width <= self.limits.local_width
+        return self._width <= LOCAL_WIDTH
 
     @property
     def has_local_cliques(self) -> bool:
@@ -172,39 +145,39 @@ class Traits:
     @property
     def may_be_local(self) -> bool:
         """Whether it is not clear that every variable is close to every other."""
-        meets_few = self.mean_degree < self.limits.global_share * self.problem.num_nodes
-        return meets_few or self._width < self.limits.global_width
+        meets_few = self.mean_degree < GLOBAL_SHARE * self.problem.num_nodes
+        return meets_few or self._width < GLOBAL_WIDTH
 
     @cached_property
     def is_near_bipartite(self) -> bool:
         """Whether a small odd cycle transversal is likely."""
         first, second = _layers(self.problem)[self.problem.edges].T
         within = (first == second) & (first != UNREACHED)
-        return within.sum() <= self.limits.odd_edges * (first != UNREACHED).sum()
+        return within.sum() <= ODD_EDGES * (first != UNREACHED).sum()
 
     @cached_property
     def has_two_sides(self) -> bool:
         """Whether a dense graph has a large cut, and yet too many odd cycles for an OCT layout."""
-        problem, most = self.problem, self.limits.uncut_edges
-        if (1 - most) * problem.num_edges > problem.num_nodes**2 / 4:
+        problem = self.problem
+        if (1 - UNCUT_EDGES) * problem.num_edges > problem.num_nodes**2 / 4:
             return False
         if not self.is_dense or self.is_local or self.is_near_bipartite:
             return False
         first, second = large_cut(problem)[problem.edges].T
-        return bool((first == second).mean() <= most)
+        return bool((first == second).mean() <= UNCUT_EDGES)
 
     @cached_property
     def _ordinary(self) -> Ints:
         """The variables that are no hubs."""
         degrees = self.problem.degrees
         typical = np.median(degrees[degrees > 0]) if degrees.any() else 0
-        return np.flatnonzero(degrees <= self.limits.hub_degree * typical)
+        return np.flatnonzero(degrees <= HUB_DEGREE * typical)
 
     @cached_property
     def _width(self) -> float:
         """The share of the variables in the widest layer. A hub would hide the others' shape."""
         least = self.problem.degrees.min() / self.problem.num_nodes
-        if least >= self.limits.global_width:
+        if least >= GLOBAL_WIDTH:
             return least  # the first layer alone settles every question
         without_hubs = self.problem.subgraph(self._ordinary)
         graph = (

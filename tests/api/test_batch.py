@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 from dwave.graphs import chimera_graph, pegasus_graph
 
 from dwave_octembed import ConstraintError, embed, embed_many
-from dwave_octembed.api import batch_work
+from dwave_octembed.api import batch
 from dwave_octembed.api.settings import Settings
 from dwave_octembed.hardware.chip import read_chip
 from tests.graphs import assert_valid, with_faults
@@ -118,7 +118,7 @@ def test_a_dask_cluster_gives_the_same(expected, tmp_path):
 
 def test_a_shipped_target_is_small_and_unpacked_once():
     chip = read_chip(pegasus_graph(8))
-    shipped = pickle.dumps(batch_work.SharedWork(chip, Settings()))
+    shipped = pickle.dumps(batch.SharedWork(chip, Settings()))
     first, second = pickle.loads(shipped)._chip, pickle.loads(shipped)._chip
     assert first is second
     assert (first.labels, first.graph.edges.tolist()) == (chip.labels, chip.graph.edges.tolist())
@@ -184,7 +184,7 @@ def test_ctrl_c_ends_a_running_search(monkeypatch):
         running.wait(60)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(batch_work, "default_strategy", waiting_strategy)
+    monkeypatch.setattr(batch, "default_strategy", waiting_strategy)
     with pytest.raises(KeyboardInterrupt):
         embed_many(problems(), TARGET)
     released.set()

@@ -2,7 +2,6 @@
 
 import inspect
 import sys
-from dataclasses import fields
 
 import networkx as nx
 import numpy as np
@@ -30,8 +29,6 @@ from dwave_octembed import (
     embed,
     find_embedding,
 )
-from dwave_octembed.api.settings import Settings
-from dwave_octembed.api.signatures import SearchKeywords
 from tests.graphs import assert_valid
 
 PROBLEM, TARGET = nx.relabel_nodes(nx.petersen_graph(), "v{}".format), chimera_graph(4)
@@ -123,10 +120,6 @@ def test_signatures_show_every_keyword(name):
         default = "qubits" if "find" in name and keyword.name == "objective" else keyword.default
         assert shown[keyword.name].default == default
     assert not {"arguments", "keywords"} & set(shown)
-
-
-def test_type_checkers_know_every_keyword():
-    assert list(SearchKeywords.__annotations__) == [field.name for field in fields(Settings)]
 
 
 def test_constraints_reach_a_template_that_covers_a_part_of_the_target():

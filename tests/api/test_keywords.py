@@ -71,11 +71,17 @@ def test_effort_saves_qubits():
     assert total(num_qubits, *DENSE, effort=1) < total(num_qubits, *DENSE, effort=0.01)
 
 
-def test_threads_change_the_search_and_still_repeat():
-    raced = find_embedding(*DENSE, threads=3, random_seed=0)
-    assert_valid(raced, *DENSE)
-    assert raced == find_embedding(*DENSE, threads=3, random_seed=0)
-    assert raced != find_embedding(*DENSE, random_seed=0)
+def test_more_threads_are_never_worse_and_still_repeat():
+    def cost(seed, threads):
+        keywords = {"objective": "qubits", "effort": 0.05, "random_seed": seed, "threads": threads}
+        chains = find_embedding(*DENSE, **keywords)
+        assert_valid(chains, *DENSE)
+        assert chains == find_embedding(*DENSE, **keywords)
+        return num_qubits(chains)
+
+    costs = [[cost(seed, threads) for threads in (1, 2, 4)] for seed in SEEDS]
+    assert all(one >= two >= four for one, two, four in costs)
+    assert any(one > four for one, _, four in costs)
 
 
 @pytest.mark.parametrize("timeout", [0, -1])

@@ -72,8 +72,8 @@ def test_numbers_are_coerced(name, value):
 @pytest.mark.parametrize(
     ("name", "value", "error"),
     [
-        ("random_seed", -1, OverflowError),
-        ("random_seed", 2**64, OverflowError),
+        ("random_seed", -1, ValueError),
+        ("random_seed", 2**64, ValueError),
         ("random_seed", np.random.default_rng(0), TypeError),
         ("tries", "x", ValueError),
         ("tries", [1], TypeError),

@@ -30,7 +30,7 @@ def test_a_hopeless_search_ends_whatever_its_tries():
 @pytest.mark.parametrize(
     ("graphs", "keywords", "advised", "not_advised"),
     [
-        (NEAR, {}, ["random_seed", "effort", "more tries"], ["constraints", "max_"]),
+        (NEAR, {}, ["random_seed", "effort"], ["constraints", "max_", "fewer", "larger"]),
         (HOPELESS, {}, ["larger target"], ["random_seed", "effort", "tries"]),
         (NEAR, {"inner_rounds": 1}, ["no inner_rounds"], []),
         (NEAR, {"fixed_chains": {0: [(0, 0)]}}, ["looser chain constraints"], []),

@@ -8,9 +8,8 @@ from benchmarks.graphs import kings_graph
 from benchmarks.paper.generators import noisy_bipartite
 from benchmarks.problems import band, colouring, disk_graph, with_hub
 from dwave_octembed import Chip, Context, Deadline, Problem, embed
-from dwave_octembed.search.default import Strategy, default_strategy
-from dwave_octembed.search.engine import Search
-from dwave_octembed.search.route import Role, Route, placed_by
+from dwave_octembed.search.default import DefaultStrategy, default_strategy
+from dwave_octembed.search.engine import Route, placed_by
 from dwave_octembed.search.traits import Traits
 from tests.graphs import assert_valid, longest, with_faults
 
@@ -45,9 +44,8 @@ PEGASUS = pegasus_graph(8)
 )
 def test_the_searches_that_suit_a_problem(problem, target, expected):
     traits = Traits(Problem(problem), Chip(target), Context())
-    routes = [
-        r for role in (Role.CONTENDER, Role.RIVAL) for r in default_strategy.suited(traits, role)
-    ]
+    searches = default_strategy.contenders + default_strategy.rivals
+    routes = [route for route in searches if route.suits(traits)]
     assert [route.name for route in routes] == expected.split(", ")
 
 
@@ -58,7 +56,7 @@ def test_the_papers_layout_is_the_early_answer():
     assert "AnnealReduce" in names
 
 
-def test_only_the_winner_of_a_race_goes_on():
+def test_only_the_best_in_a_trial_goes_on():
     result = embed(disk_graph(90, 26), PEGASUS, random_seed=0)
     *trials, final = [stage for stage in result.stages if stage.name == "AnnealReduce"]
     assert [trial.route for trial in trials] == ["dense", "geometric"]
@@ -81,7 +79,7 @@ def test_a_construction_leaves_time_for_the_search():
     def look(problem, chip, context):
         left.append(context.deadline.remaining)
 
-    routes = tuple(Route(role.name, role, lambda t: True, placed_by(look)) for role in Role)
+    routes = (Route("look", placed_by(look)),)
     context = Context(deadline=Deadline(1e6))
-    Strategy(routes)(Search(Problem(nx.complete_graph(5)), Chip(PEGASUS), context))
+    DefaultStrategy(routes, routes, (), ())(Problem(nx.complete_graph(5)), Chip(PEGASUS), context)
     assert left[:2] == pytest.approx([6e5, 1e6], rel=0.01)

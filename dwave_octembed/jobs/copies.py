@@ -1,19 +1,22 @@
-"""The way to ask for many disjoint embeddings of one problem."""
+"""Many disjoint embeddings of one problem: find one, pack the chip with it, and verify them all."""
 
 import operator
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.api.driver import drive
+from dwave_octembed.api.driver import drive, labeled
 from dwave_octembed.api.settings import read_settings
+from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import find_defects
-from dwave_octembed.search.copies import find_copies
+from dwave_octembed.search.copies import as_problem, packer_for
 from dwave_octembed.search.default import default_strategy
-from dwave_octembed.search.engine import Search
-from dwave_octembed.solvers.packing.placements import Copy
+from dwave_octembed.solvers.packing.components import like_components
+from dwave_octembed.solvers.packing.placements import Copy, num_qubits
 
 
 def embed_copies(
@@ -39,7 +42,8 @@ def embed_copies(
         timeout: Seconds, compilation aside. The most copies found by then are returned.
         effort: Scales the search, and so the time. More effort fits more copies.
         max_chain_length: The longest chain that a copy may have. By default, one qubit more than
-            the longest chain of a single embedding.
+            the longest chain of a single embedding; but 1 where that needs no chains, so that
+            all copies are alike.
         verbose: 1 logs the progress at INFO on the logger ``dwave_octembed``.
 
     Returns:
@@ -67,21 +71,13 @@ def embed_copies(
         max_chain_length=max_chain_length,
         verbose=verbose,
     )
-    found: list[dict[Hashable, list[Hashable]]] = []
-
-    def embed_and_copy(search: Search) -> None:
-        default_strategy(search)
-        if search.best is None or not search.succeeded:
-            return
-        search.say("packing copies", 1)
-        packed = find_copies(default_strategy, search.best, wanted, search.context)
-        _verify(packed, search)
-        for copy in sorted(packed, key=lambda copy: sum(map(len, copy))):
-            chains = ([search.chip.labels[qubit] for qubit in chain] for chain in copy)
-            found.append(dict(zip(search.problem.labels, chains, strict=True)))
-
-    drive(embed_and_copy, S, T, settings)
-    return found
+    result, search = drive(default_strategy, S, T, settings)
+    if search is None or search.best is None or result.failure:
+        return []
+    search.say("packing copies", 1)
+    packed = sorted(_pack(search.best, wanted, search.context), key=num_qubits)
+    _verify(packed, search.best)
+    return [labeled(ChainEmbedding(search.problem, search.chip, copy)) for copy in packed]
 
 
 def _read_copies(copies: Any) -> int | None:
@@ -94,10 +90,33 @@ def _read_copies(copies: Any) -> int | None:
     return operator.index(copies)
 
 
-def _verify(copies: Sequence[Copy], search: Search) -> None:
+def _pack(first: ChainEmbedding, wanted: int | None, context: Context) -> list[Copy]:
+    """Return disjoint copies of a problem, given one embedding of it."""
+    problem, chip, pack = first.problem, first.chip, packer_for(default_strategy)
+    if context.max_chain_length is None:
+        if wanted != 1 and first.max_chain_length > 1:
+            shortest = pack.embedder(problem, chip, replace(context, objective="longest_chain"))
+            first = min(first, shortest or first, key=lambda found: found.max_chain_length)
+        longest = 1 if first.max_chain_length == 1 else first.max_chain_length + 1
+        context = replace(context, max_chain_length=longest)
+    kind, *others = like_components(problem)
+    if others or len(kind.members) == 1:
+        return pack(first, wanted, context)
+
+    # Like components need not lie together, so they are packed singly and then dealt out.
+    parts = [[first.chains[v] for v in variables] for variables in kind.members]
+    part = ChainEmbedding(as_problem(kind.graph), chip, parts[0])
+    count, order = len(parts), np.argsort(np.concatenate(kind.members)).tolist()
+    packed = pack(part, wanted and wanted * count, context)
+    groups = (packed[i : i + count] for i in range(0, len(packed) - count + 1, count))
+    dealt = ([chain for copy in group for chain in copy] for group in groups)
+    return [[chains[i] for i in order] for chains in dealt] or [first.chains]
+
+
+def _verify(copies: Sequence[Copy], first: ChainEmbedding) -> None:
     """Check all copies as one embedding of so many components."""
-    n = search.problem.num_nodes
-    edges = search.problem.edges + n * np.arange(len(copies))[:, None, None]
+    n = first.problem.num_nodes
+    edges = first.problem.edges + n * np.arange(len(copies))[:, None, None]
     chains = [chain for copy in copies for chain in copy]
-    if find_defects(chains, IndexGraph(len(chains), edges), search.chip.graph).total:
+    if find_defects(chains, IndexGraph(len(chains), edges), first.chip.graph).total:
         raise RuntimeError("the copies are not valid, which is a bug in dwave_octembed")

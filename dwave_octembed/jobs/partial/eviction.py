@@ -6,38 +6,76 @@ a vacancy, which wanders until it meets spare qubits. The new chains are short.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.arrays import Flags, Ints, flatten, gather, offsets
 from dwave_octembed._core.graph import Adjacency
 from dwave_octembed._core.jit import kernel, step
-from dwave_octembed._core.rng import below, tolerance, uniform
+from dwave_octembed._core.rng import below, kernel_rng, tolerance, uniform
+from dwave_octembed.jobs.partial.salvage import chain_lengths
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.constraints import may_use
+from dwave_octembed.model.constraints import Confinement, Permits, may_use
 from dwave_octembed.model.context import Context
-from dwave_octembed.solvers.cooling import anneal, between, plan_race
-from dwave_octembed.solvers.partial.ownership import (
-    FREE,
-    Ownership,
-    build_ownership,
-    chains_owned,
-    claim,
-    evict,
-    qubit_beside,
-    random_neighbor,
-)
+from dwave_octembed.model.minors import owners
+from dwave_octembed.solvers.cooling import between, cool
 
 _LONGEST = 8  # of a new chain
 _MOST_NEIGHBORS = 62  # kept ones, of a variable that moves; each has a bit in a word
-_MOVES_PER_STEP = 2_000  # some 10 ms
-_LEAST_STEPS = 20
+_MOVES_PER_BATCH = 2_000  # some 10 ms
+_LEAST_BATCHES = 20
 _ROOTS = 12  # random qubits, of which a chain grows from the most promising
 _SHUFFLING = 50  # of every 100 moves go to a kept variable near a vacancy
 _LEAST_PRICE = 0.5  # of evicting a variable, however many qubits that frees
 _NOISE = 0.5  # the most that chance adds to the merit of a qubit
 _FORBIDDEN = 1e6
+FREE = -1  # the owner of an unused qubit
+
+
+class _Ownership(NamedTuple):
+    """The chains, each as a circular list of its qubits, and the limits on changing them."""
+
+    start: Ints  # the target, in compressed rows
+    neighbor: Ints
+    owner: Ints  # per qubit
+    after: Ints  # the next one of its chain
+    cursor: Ints  # per variable: one of its qubits, if it has any
+    length: Ints
+    is_held: Flags  # whether it is fixed or suspended, so that its chain cannot be replaced
+    permits: Permits
+    rng: Ints
+
+
+def _build_ownership(embedding: ChainEmbedding, context: Context) -> _Ownership:
+    """Return the tables for partial chains."""
+    target, constraints = embedding.chip.graph, context.constraints
+    length = chain_lengths(embedding)
+    variable, qubit = flatten(embedding.chains)
+    begin = offsets(length)[variable]
+    following = qubit[begin + (np.arange(len(qubit)) - begin + 1) % length[variable]]
+    after, cursor = np.zeros(target.num_nodes, np.int32), np.zeros(len(length), np.int32)
+    after[qubit], cursor[variable] = following, qubit
+
+    is_held = np.zeros(len(length), bool)
+    is_held[[*constraints.fixed, *constraints.suspended]] = True
+    return _Ownership(
+        start=target.adjacency.start,
+        neighbor=target.adjacency.neighbor,
+        owner=owners(embedding.chains, target),
+        after=after,
+        cursor=cursor,
+        length=length,
+        is_held=is_held,
+        permits=Confinement(embedding.problem, target, constraints).permits,
+        rng=kernel_rng(context.rng),
+    )
+
+
+def _chains_owned(owner: Ints, like: ChainEmbedding) -> ChainEmbedding:
+    """Return the chains that have these owners."""
+    used = np.flatnonzero(owner != FREE)
+    return ChainEmbedding(like.problem, like.chip, gather(owner[used], used, len(like.chains)))
 
 
 class _Scratch(NamedTuple):
@@ -72,36 +110,34 @@ class MoveIn:
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
         num_dropped = min(embedding.chains.count(()), self.most_dropped)
-        racers, share = plan_race(context.threads)
-        num_moves = share * context.effort * self.sweeps * num_dropped
-        num_steps = max(math.ceil(num_moves / _MOVES_PER_STEP), _LEAST_STEPS)
-        per_step = math.ceil(num_moves / num_steps)
-        annealers = [_Annealer(embedding, self, per_step, context) for _ in range(racers)]
-        anneal(annealers, num_steps, context.deadline)
-        return chains_owned(min(annealers, key=lambda annealer: annealer.least).best, embedding)
+        num_moves = context.effort * self.sweeps * num_dropped
+        num_batches = max(math.ceil(num_moves / _MOVES_PER_BATCH), _LEAST_BATCHES)
+        annealer = _Annealer(embedding, self, math.ceil(num_moves / num_batches), context)
+        cool(annealer, num_batches, context.deadline)
+        return _chains_owned(annealer.best, embedding)
 
 
 class _Annealer:
     def __init__(
-        self, embedding: ChainEmbedding, schedule: MoveIn, moves_per_step: int, context: Context
+        self, embedding: ChainEmbedding, schedule: MoveIn, moves_per_batch: int, context: Context
     ) -> None:
         n, size = embedding.problem.num_nodes, embedding.chip.graph.num_nodes
-        self._schedule, self._moves = schedule, moves_per_step
-        self._chains = build_ownership(embedding, context)
+        self._schedule, self._moves = schedule, moves_per_batch
+        self._chains = _build_ownership(embedding, context)
         longest = int(min(context.max_chain_length or _LONGEST, _LONGEST))
         sizes = size, size, n, n, n, _MOST_NEIGHBORS, longest, 1
         self._scratch = _Scratch(
             embedding.problem.adjacency, *(np.zeros(s, np.int64) for s in sizes)
         )
-        self.best, self.least = self._chains.owner.copy(), self.standing
+        self.best, self._least = self._chains.owner.copy(), self._num_dropped
 
     @property
-    def standing(self) -> float:
+    def _num_dropped(self) -> int:
         return int((self._chains.length == 0).sum())
 
     @property
     def is_done(self) -> bool:
-        return not self.standing
+        return not self._num_dropped
 
     def advance(self, progress: float) -> None:
         temperature = between(*self._schedule.temperature, progress)
@@ -109,17 +145,13 @@ class _Annealer:
         _run_evictions(
             self._chains, self._scratch, vacancies, temperature, self._schedule.rent, self._moves
         )
-        if self.standing <= self.least:
-            self.best, self.least = self._chains.owner.copy(), self.standing
-
-    def adopt(self, other: Self) -> None:
-        for name in "owner", "after", "cursor", "length":
-            getattr(self._chains, name)[:] = getattr(other._chains, name)
+        if self._num_dropped <= self._least:
+            self.best, self._least = self._chains.owner.copy(), self._num_dropped
 
 
 @kernel
 def _run_evictions(
-    chains: Ownership,
+    chains: _Ownership,
     scratch: _Scratch,
     vacancies: Ints,
     temperature: float,
@@ -132,8 +164,8 @@ def _run_evictions(
         place = below(rng, len(vacancies))
         variable = vacancies[place]
         if below(rng, 100) < _SHUFFLING:
-            friend = random_neighbor(problem.start, problem.neighbor, variable, rng)
-            variable = chains.owner[qubit_beside(chains, friend)]
+            friend = _random_neighbor(problem.start, problem.neighbor, variable, rng)
+            variable = chains.owner[_qubit_beside(chains, friend)]
         if variable == FREE or chains.is_held[variable]:
             continue
         scratch.stamp[0] += 1
@@ -150,7 +182,7 @@ def _run_evictions(
 
 
 @step
-def _mark_neighbors(chains: Ownership, scratch: _Scratch, variable: int, stamp: int) -> int:
+def _mark_neighbors(chains: _Ownership, scratch: _Scratch, variable: int, stamp: int) -> int:
     """Note which kept neighbours each qubit touches, and return how many there are."""
     count = 0
     for arc in range(scratch.problem.start[variable], scratch.problem.start[variable + 1]):
@@ -177,7 +209,7 @@ def _touched(scratch: _Scratch, qubit: int, stamp: int) -> int:
 
 
 @step
-def _eviction_price(chains: Ownership, variable: int, rent: float) -> float:
+def _eviction_price(chains: _Ownership, variable: int, rent: float) -> float:
     if chains.is_held[variable]:
         return _FORBIDDEN
     return max(1 - rent * chains.length[variable], _LEAST_PRICE)
@@ -185,7 +217,7 @@ def _eviction_price(chains: Ownership, variable: int, rent: float) -> float:
 
 @step
 def _price(
-    chains: Ownership,
+    chains: _Ownership,
     scratch: _Scratch,
     variable: int,
     qubit: int,
@@ -213,7 +245,7 @@ def _count_bits(bits: int) -> int:
 
 @step
 def _grow(
-    chains: Ownership, scratch: _Scratch, variable: int, count: int, stamp: int, rent: float
+    chains: _Ownership, scratch: _Scratch, variable: int, count: int, stamp: int, rent: float
 ) -> tuple[int, float]:
     """Draft a chain greedily; return the length and the cost of its best beginning."""
     missed, paid, best_length, least = (1 << count) - 1, 0.0, 0, _FORBIDDEN / 2
@@ -246,14 +278,14 @@ def _grow(
 
 
 @step
-def _root(chains: Ownership, scratch: _Scratch, variable: int, count: int) -> int:
+def _root(chains: _Ownership, scratch: _Scratch, variable: int, count: int) -> int:
     """Draw a qubit beside a kept neighbour, or failing that, any that the variable may use."""
     first, end = chains.permits.start[variable], chains.permits.end[variable]
     if first < end and (not count or below(chains.rng, 2)):
         return chains.permits.qubit[first + below(chains.rng, end - first)]
     if not count:
         return below(chains.rng, len(chains.owner))
-    return qubit_beside(chains, scratch.neighbors[below(chains.rng, count)])
+    return _qubit_beside(chains, scratch.neighbors[below(chains.rng, count)])
 
 
 @step
@@ -265,18 +297,54 @@ def _is_drafted(scratch: _Scratch, qubit: int, length: int) -> bool:
 
 
 @step
-def _move_in(chains: Ownership, scratch: _Scratch, variable: int, count: int, length: int) -> int:
+def _move_in(chains: _Ownership, scratch: _Scratch, variable: int, count: int, length: int) -> int:
     """Make the draft the variable's chain, and return one that this evicts, or FREE."""
     evicted, met = FREE, 0
-    evict(chains, variable)
+    _evict(chains, variable)
     for qubit in scratch.draft[:length]:
         if chains.owner[qubit] != FREE:
             evicted = chains.owner[qubit]
-            evict(chains, evicted)
-        claim(chains, qubit, variable)
+            _evict(chains, evicted)
+        _claim(chains, qubit, variable)
         met |= _touched(scratch, qubit, scratch.stamp[0])
     for i in range(count):
         if not met >> i & 1:
             evicted = scratch.neighbors[i]
-            evict(chains, evicted)
+            _evict(chains, evicted)
     return evicted
+
+
+@step
+def _claim(chains: _Ownership, qubit: int, variable: int) -> None:
+    """Add a free qubit to a chain."""
+    if not chains.length[variable]:
+        chains.cursor[variable] = chains.after[qubit] = qubit
+    cursor = chains.cursor[variable]
+    chains.after[qubit] = chains.after[cursor]
+    chains.after[cursor], chains.owner[qubit] = qubit, variable
+    chains.length[variable] += 1
+
+
+@step
+def _evict(chains: _Ownership, variable: int) -> None:
+    """Free all qubits of a chain."""
+    qubit = chains.cursor[variable]
+    for _ in range(chains.length[variable]):
+        chains.owner[qubit], qubit = FREE, chains.after[qubit]
+    chains.length[variable] = 0
+
+
+@step
+def _random_neighbor(start: Ints, neighbor: Ints, node: int, rng: Ints) -> int:
+    """Return a neighbour in a graph of compressed rows, or the node itself if it has none."""
+    degree = start[node + 1] - start[node]
+    return neighbor[start[node] + below(rng, degree)] if degree else node
+
+
+@step
+def _qubit_beside(chains: _Ownership, variable: int) -> int:
+    """Return a random qubit next to one of a chain, or any qubit if the chain is empty."""
+    if not chains.length[variable]:
+        return below(chains.rng, len(chains.owner))
+    chains.cursor[variable] = chains.after[chains.cursor[variable]]  # its qubits take turns
+    return _random_neighbor(chains.start, chains.neighbor, chains.cursor[variable], chains.rng)

@@ -1,0 +1,1 @@
+"""The jobs besides embedding one whole graph: partial embeddings, copies and mending."""

@@ -1,0 +1,265 @@
+"""Keep as many variables as possible, with all the interactions among them."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed.jobs.partial.eviction import MoveIn
+from dwave_octembed.jobs.partial.salvage import Part, chain_lengths, keep_all_interactions
+from dwave_octembed.jobs.partial.search import (
+    PartialSearch,
+    impatient,
+    is_crystal,
+    overfull_wires,
+    suits_router,
+)
+from dwave_octembed.jobs.partial.tiles import lay_tiles, nested_boxes
+from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.minors import find_defects
+from dwave_octembed.search.engine import Route, in_one_stage
+from dwave_octembed.search.traits import MODEST, Traits
+from dwave_octembed.solvers.router.repair import Repair
+from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start
+
+_OVERFULL = 1.1  # sites per working qubit
+_PROMISING = 0.9  # a box is worth a tile if it has this share of the variables that are kept
+_PEELINGS = 1000  # the most batches in which variables are put in order
+_TIME_FOR_A_BOX = 0.5
+_SHORT = 2.5  # the mean chain length up to which moving in rivals the wires
+_FULL = 0.7  # no embedding is likely to put a larger share of the couplers to use
+_ROUTER_FAILURES = 3
+_LONGEST_STEP = 2  # variables
+_TRIES = 2  # for one more variable; each further try takes twice as long
+
+_SHEDDING_SCHEDULE = WireSchedule(temperature=3, gives_up=False)
+_SHEDDING_ROUNDS = 100  # of one run
+_SHEDDING_TIME = 0.12  # for one run, as a share of what is left
+_SHEDDING_PATIENCE = 7  # runs in a row that may fail to keep more, once some have fitted
+_LEAST_SHED = 0.15  # the share of the variables in conflict that go after a run
+_REGROWTH = 0.005  # the share by which variables that fit grow again; it doubles while they fit
+_DEGREE_BLAME = 0.1  # of each interaction of a variable in conflict, against a missing coupler
+_CAUTION = 0.25  # the share of the variables that go, over the share of the couplers that miss
+
+
+class DropVariables(PartialSearch):
+    """The search in which every interaction between two kept variables is carried."""
+
+    def salvage(self, chains: ChainEmbedding) -> ChainEmbedding:
+        """Return partial chains without the variables that were in conflict."""
+        return keep_all_interactions(chains, self.context)
+
+    def without_searching(self) -> ChainEmbedding:
+        """Return a qubit for each variable, while they last."""
+        size = self.chip.graph.num_nodes
+        singles = [(v,) if v < size else () for v in range(self.problem.num_nodes)]
+        return ChainEmbedding(self.problem, self.chip, singles)
+
+    @property
+    def num_kept(self) -> int:
+        """How many variables the best chains keep."""
+        return int(np.count_nonzero(chain_lengths(self.kept)))
+
+    @cached_property
+    def sparsest_first(self) -> Ints:
+        """The variables, in reverse of the order in which removing the busiest takes them."""
+        problem, n = self.problem, self.problem.num_nodes
+        load = problem.degrees + self.context.rng.random(n)
+        load[list(self.context.constraints.fixed)] -= 2 * n
+        batch, gone = math.ceil(n / _PEELINGS), []
+        for first in range(0, n, batch):
+            count = min(batch, n - first)
+            for v in np.argpartition(load, -count)[-count:].tolist():
+                gone.append(v)
+                load[problem.neighbors(v)] -= 1
+                load[v] = -math.inf
+        return np.array(gone[::-1])
+
+
+def tiles(search: DropVariables) -> None:
+    """Lay tiles for the whole lattice, or for the largest box of it that has one, and fill gaps."""
+    laid: list[ChainEmbedding] = []
+
+    def has_tile(variables: Ints) -> bool:
+        part = Part(
+            search.problem, search.context.with_time_share(_TIME_FOR_A_BOX), np.sort(variables)
+        )
+        layings = lay_tiles(part.problem, search.chip, part.context)
+        laid.extend(search.salvage(part.lift(chains)) for chains in layings)
+        return bool(layings)
+
+    if not has_tile(np.arange(search.problem.num_nodes)):
+        least = _PROMISING * search.num_kept
+        boxes = [box for box in nested_boxes(search.problem)[:-1] if len(box) >= least]
+        while boxes and not search.context.deadline.expired:
+            middle = len(boxes) // 2
+            boxes = boxes[middle + 1 :] if has_tile(boxes[middle]) else boxes[:middle]
+    if laid:
+        search.offer(MoveIn()(min(laid, key=search.loss), search.context))
+
+
+def bisect_sparsest(search: DropVariables) -> None:
+    """Embed as many as possible of the variables that have the fewest interactions."""
+    order = search.sparsest_first
+
+    def sparsest(count: int) -> Part:
+        return Part(search.problem, search.context, np.sort(order[:count]))
+
+    search.bisect(sparsest, search.num_kept, min(len(order), search.chip.graph.num_nodes + 1))
+
+
+def shed(search: DropVariables) -> None:
+    """Anneal too many variables on the wires, and shed those in conflict until the rest fit."""
+    problem, context = search.problem, search.context
+    part = Part(problem, context, _most_that_might_fit(search))
+    place = geometric_start if search.traits.may_be_local else crowded_start
+    chains = part.lift(place(part.problem, search.chip, part.context))
+    most, fruitless, has_fitted, growth = 0, 0, False, _REGROWTH
+    while fruitless < _SHEDDING_PATIENCE and part.problem.num_edges:
+        brief = part.context.with_time_share(_SHEDDING_TIME)
+        annealed = overfull_wires(part.take(chains), _SHEDDING_SCHEDULE, _SHEDDING_ROUNDS, brief)
+        chains = part.lift(annealed)
+        salvaged = search.offer(chains)
+        kept = np.flatnonzero(chain_lengths(salvaged) if salvaged else ())
+        if search.is_over:
+            return
+        if len(kept) > most:
+            most, fruitless = len(kept), 0
+        elif has_fitted:
+            fruitless += 1
+        if len(kept) == len(part.variables):
+            variables = _widened(problem, kept, math.ceil(growth * len(kept)), context.rng)
+            has_fitted, growth = True, 2 * growth
+        else:
+            variables = _least_blamed(part, annealed, len(part.variables) - len(kept))
+            growth = _REGROWTH
+        part = Part(problem, context, variables)
+
+
+def _most_that_might_fit(search: DropVariables) -> Ints:
+    """Return as many of the sparsest variables as the target's size might allow."""
+    order, target = search.sparsest_first, search.chip.graph
+    arrivals = np.sort(np.argsort(order)[search.problem.edges].max(axis=1))
+    count = arrivals[int(_FULL * target.num_edges) :].min(initial=target.num_nodes // 2)
+    return np.sort(order[:count])
+
+
+def _least_blamed(part: Part, annealed: ChainEmbedding, num_lost: int) -> Ints:
+    """Return the variables without those that have the most conflicts and interactions."""
+    problem = part.problem
+    _, broken, uncovered = find_defects(annealed.chains, problem, annealed.chip.graph)
+    blame = np.bincount(uncovered.ravel(), minlength=problem.num_nodes) * 1.0
+    blame[broken] += problem.degrees[broken] / 2
+    blame += np.maximum(chain_lengths(annealed) - (part.context.max_chain_length or np.inf), 0)
+    blame += (blame > 0) * _DEGREE_BLAME * problem.degrees
+    blame += part.context.rng.random(len(blame)) / 2
+    blame[list(part.context.constraints.fixed)] = 0
+    overload = _CAUTION * problem.num_nodes * len(uncovered) / problem.num_edges
+    count = math.ceil(max(_LEAST_SHED * num_lost, min(overload, num_lost)))
+    return np.sort(part.variables[np.argsort(-blame, kind="stable")[count:]])
+
+
+def one_more(search: DropVariables) -> None:
+    """Search afresh for one variable more, while that succeeds.
+
+    The default search knows layouts for dense problems that annealing does not come upon. Those
+    suit some sizes better than smaller ones, so a miss is followed by a longer step if it is cheap.
+    """
+    step = 1
+    while search.best and search.num_kept < search.problem.num_nodes:
+        kept = np.flatnonzero(chain_lengths(search.best))
+        if step > (_LONGEST_STEP if len(kept) <= MODEST else 1):
+            return
+        part = Part(
+            search.problem, search.context, _widened(search.problem, kept, step, search.context.rng)
+        )
+        tuning = part.context.tuning
+        brief = replace(part.context, tuning=replace(tuning, tries=min(tuning.tries, _TRIES)))
+        search.embed_part(part, brief)
+        step = 1 if search.num_kept > len(kept) else step + 1
+
+
+def route_in(search: DropVariables) -> None:
+    """Let the router find chains of any shape for a few more variables, while it can."""
+    count, failures = 1, 0
+    while failures < _ROUTER_FAILURES and search.best and not search.context.deadline.expired:
+        kept = np.flatnonzero(chain_lengths(search.best))
+        if len(kept) == search.problem.num_nodes:
+            return
+        part = Part(
+            search.problem,
+            search.context,
+            _widened(search.problem, kept, count, search.context.rng),
+        )
+        search.offer(part.lift(Repair()(part.take(search.best), impatient(part.context))))
+        has_grown = search.num_kept > len(kept)
+        failures += not has_grown
+        count = 2 * count if search.num_kept == len(part.variables) else max(1, count // 2)
+
+
+def _moved_in(search: DropVariables) -> ChainEmbedding:
+    return search.call(MoveIn(), search.kept)
+
+
+def _widened(problem: IndexGraph, variables: Ints, count: int, rng: np.random.Generator) -> Ints:
+    """Return the variables, and so many others that have the fewest interactions with them."""
+    edges, n = problem.edges, problem.num_nodes
+    is_kept = np.isin(np.arange(n), variables)
+    burden = np.bincount(edges.ravel(), is_kept[edges[:, ::-1].ravel()], n) + rng.random(n)
+    return np.sort(np.argsort(np.where(is_kept, -1, burden))[: len(variables) + count])
+
+
+def _suits_tiles(traits: Traits) -> bool:
+    """Of a far larger lattice, scattered sites with few bonds are more than any tile holds."""
+    return traits.problem.num_nodes <= _OVERFULL * traits.chip.graph.num_nodes and is_crystal(
+        traits
+    )
+
+
+def _has_room(search: DropVariables) -> bool:
+    return search.num_kept < search.chip.graph.num_nodes
+
+
+def _allows_long_chains(search: DropVariables) -> bool:
+    """Return whether the caller's limit and the qubits leave room for more than moving in."""
+    limit = search.context.max_chain_length or math.inf
+    return limit > _SHORT and _SHORT * search.num_kept < search.chip.graph.num_nodes
+
+
+ROUTES: tuple[Route[DropVariables], ...] = (
+    Route("move in", _moved_in, time_share=0.2),
+    Route("tiles", in_one_stage(tiles), suits=_suits_tiles, time_share=0.7),
+    Route(
+        "sparsest",
+        in_one_stage(bisect_sparsest),
+        suits=suits_router,
+        is_due=_allows_long_chains,
+        time_share=0.5,
+    ),
+    Route(
+        "shedding",
+        in_one_stage(shed),
+        suits=lambda t: t.on_lattice,
+        is_due=_allows_long_chains,
+        time_share=0.8,
+    ),
+    Route(
+        "one more",
+        in_one_stage(one_more),
+        suits=lambda t: t.is_dense,
+        is_due=_allows_long_chains,
+        time_share=0.5,
+    ),
+    Route(
+        "route in",
+        in_one_stage(route_in),
+        suits=lambda t: not t.context.max_chain_length,
+        is_due=_has_room,
+        time_share=0.5,
+    ),
+    Route("move in again", _moved_in, is_due=_has_room, time_share=0.9),
+)
