@@ -1,4 +1,4 @@
-"""The chains in an embedded model, given or inferred, and the temperatures that they call for."""
+"""The chains in an embedded model, given or inferred, and the temperatures that suit a model."""
 
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -13,6 +13,7 @@ from dwave_octembed.simulator.ising import Ising
 _SAME_BIAS = 1e-6  # a relative difference that is only rounding, also in single precision
 _NEGLIGIBLE_BIAS = 1e-9  # as a share of the largest; it is what rounding left of a zero
 _LAST_EXCITATION_RATE = 0.001
+_OCEANS_EXCITATION_RATE = 0.01
 _POWER_ITERATIONS = 20
 
 
@@ -84,6 +85,21 @@ def satisfy_couplers(size: int, first: Ints, second: Ints, j: Floats) -> tuple[I
     graph = coo_array((np.ones(2 * len(j), bool), edges), shape=(2 * size, 2 * size))
     up, down = connected_components(graph, directed=False)[1].reshape(2, size)
     return np.unique(np.minimum(up, down), return_inverse=True)[1], np.sign(down - up)
+
+
+def beta_range_for_qubits(model: Ising) -> list[float]:
+    """Return the inverse temperatures of Ocean's annealer, without its loop over the biases.
+
+    At the hot end any flip has an even chance, and at the cold end the weakest bias rarely gives.
+    """
+    h, j = np.abs(model.h), np.abs(model.j)
+    biases = np.r_[h, j, j]
+    if not biases.any():
+        return [0.1, 1.0]
+    weakest = float(biases[biases > 0].min())
+    num_weakest = len(np.unique(np.r_[: len(h), model.first, model.second][biases == weakest]))
+    hot = math.log(2) / (2 * float((h + model.sum_at_qubits(j)).max()))
+    return [hot, math.log(num_weakest / _OCEANS_EXCITATION_RATE) / (2 * weakest)]
 
 
 def beta_range_for_chains(model: Ising, chain_of: Ints, aligned: Ints) -> list[float]:

@@ -1,21 +1,20 @@
 """The three ways in which the simulated chip anneals."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Generator
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
-from dwave.samplers.sa.sampler import default_beta_range
-from dwave.samplers.sqa import RotorModelAnnealingSampler
 
-from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.arrays import Floats, Ints
+from dwave_octembed._core.checks import NUM_SEEDS
 from dwave_octembed._core.rng import kernel_rng
 from dwave_octembed.simulator import chains
-from dwave_octembed.simulator.chain_flips import Rules, anneal_chains
 from dwave_octembed.simulator.ising import Ising
-from dwave_octembed.simulator.request import DEFAULT_SWEEPS, Request
-from dwave_octembed.simulator.schedule import Schedule
+from dwave_octembed.simulator.request import DEFAULT_SWEEPS, Request, Schedule
+from dwave_octembed.simulator.sweeps import Course, Rules, anneal_chains, anneal_rotors
 
+_UPDATES_PER_READ = 10_000_000  # of Ocean's annealer, which cannot stop within one; about 0.3 s
 _TEMPERATURE_KEYWORDS = frozenset(
     {
         "beta_range",
@@ -28,17 +27,21 @@ _TEMPERATURE_KEYWORDS = frozenset(
 
 
 class Job(NamedTuple):
-    """A model as the chip was programmed with it.
+    """A model as the chip was programmed with it, and how to anneal it.
 
     Attributes:
-        intended: The model with its flux biases. Chains and temperatures are worked out from it.
+        intended: The model at its peak gain, with its flux biases. It decides the temperatures.
         actual: That with control noise, which is what anneals.
-        qubits: The label of each of their qubits.
+        gained: The part of the linear biases that follows the gain, at a gain of 1.
+        offsets: How far each qubit is ahead of the anneal.
+        chain_of: The number of each qubit's chain, if the caller gave them.
     """
 
     intended: Ising
     actual: Ising
-    qubits: Sequence[Hashable]
+    gained: Floats
+    offsets: Floats
+    chain_of: Ints | None
     request: Request
     schedule: Schedule
 
@@ -47,12 +50,12 @@ class Dynamics(Protocol):
     """Anneals one job.
 
     Attributes:
-        keeps_ranges: Whether it takes the model in the chip's units, and within the chip's ranges.
+        in_chip_units: Whether it takes the model as scaled into the chip's ranges.
         unused_keywords: The fields of a request that mean nothing to it.
         info: Fields for the sample set.
     """
 
-    keeps_ranges: ClassVar[bool]
+    in_chip_units: ClassVar[bool]
     unused_keywords: ClassVar[frozenset[str]]
     info: dict[str, Any]
 
@@ -65,35 +68,34 @@ class Dynamics(Protocol):
 class ChainFlips:
     """Simulated annealing that flips qubits and whole chains."""
 
-    keeps_ranges: ClassVar[bool] = False
+    in_chip_units: ClassVar[bool] = False
     unused_keywords: ClassVar[frozenset[str]] = frozenset()
 
     def __init__(self, job: Job) -> None:
-        self._job, model = job, job.intended
-        if job.request.chains is None:
-            chain_of = chains.infer_chains(model)
-        else:
-            chain_of = chains.given_chains(job.request.chains, job.qubits)
+        model = job.intended
+        chain_of = chains.infer_chains(model) if job.chain_of is None else job.chain_of
         binding = (chain_of[model.first] == chain_of[model.second]) & (model.j != 0)
         _, spins = chains.satisfy_couplers(len(chain_of), *(part[binding] for part in model[1:]))
         self._chain_of, self._aligned = chain_of, np.where(spins < 0, -1, 1).astype(np.int8)
-        self._betas, self.info = job.schedule.betas(
+        betas, self.info = job.schedule.betas(
             lambda: chains.beta_range_for_chains(model, chain_of, self._aligned)
         )
+        self._course = Course(betas, job.schedule.swings(len(betas)))
+        self._job = _with_offsets_as_scales(job, self.info)
 
     def anneal(self, starts: Ints, seed: int) -> Ints:
-        request = self._job.request
+        job, request = self._job, self._job.request
         if request.initial_state is None and request.initial_states is None:
             # A strong chain is never hot enough to mend, so each takes one of its random spins.
             a_qubit = np.unique(self._chain_of, return_index=True)[1]
             starts = starts[:, a_qubit[self._chain_of]] * self._aligned
-        gibbs = request.proposal_acceptance_criteria.lower() == "gibbs"
         return anneal_chains(
-            self._job.actual,
+            job.actual,
+            job.gained,
             self._chain_of,
             starts,
-            self._betas,
-            Rules(bool(request.randomize_order), gibbs),
+            self._course,
+            _rules(request),
             kernel_rng(np.random.default_rng(seed)),
             request.interrupt_function,
         )
@@ -102,70 +104,118 @@ class ChainFlips:
 class QubitFlips:
     """Ocean's simulated annealing, which flips one qubit at a time."""
 
-    keeps_ranges: ClassVar[bool] = False
+    in_chip_units: ClassVar[bool] = False
     unused_keywords: ClassVar[frozenset[str]] = frozenset({"chains"})
 
     def __init__(self, job: Job) -> None:
-        self._request, self._bqm = job.request, job.actual.to_bqm()
-        self._betas, self.info = job.schedule.betas(
-            lambda: default_beta_range(job.intended.to_bqm())
-        )
-
-    def anneal(self, starts: Ints, seed: int) -> Ints:
-        if not len(self._betas):
-            return starts
-        request = self._request
-        return (
-            SimulatedAnnealingSampler()
-            .sample(
-                self._bqm,
-                initial_states=(starts, self._bqm.variables),
-                beta_schedule_type="custom",
-                beta_schedule=self._betas,
-                seed=seed,
-                randomize_order=request.randomize_order,
-                proposal_acceptance_criteria=request.proposal_acceptance_criteria,
-                interrupt_function=request.interrupt_function,
+        if not job.schedule.has_steady_gain:
+            raise ValueError(
+                "dynamics='qubits' cannot simulate an h_gain_schedule that changes: use 'chains'"
+                " or 'rotor'"
             )
-            .record.sample
+        self._betas, self.info = job.schedule.betas(
+            lambda: chains.beta_range_for_qubits(job.intended)
         )
-
-
-class Rotors:
-    """Ocean's spin-vector model, in which a transverse field gives way to the problem."""
-
-    keeps_ranges: ClassVar[bool] = True
-    unused_keywords: ClassVar[frozenset[str]] = _TEMPERATURE_KEYWORDS | {"chains"}
-
-    # The energies over the temperature are powers of s and 1 - s, of about an Advantage's size.
-    _PROBLEM_ENERGY, _PROBLEM_POWER = 13.0, 1.6
-    _TRANSVERSE_ENERGY, _TRANSVERSE_POWER = 15.0, 5.0
-    _HALF_TURN = 128  # Ocean keeps an angle in a byte
-
-    def __init__(self, job: Job) -> None:
-        self._request, self._bqm = job.request, job.actual.to_bqm()
-        num_sweeps = DEFAULT_SWEEPS if job.request.num_sweeps is None else job.request.num_sweeps
-        self._fractions = job.schedule.fractions(num_sweeps)
-        self.info: dict[str, Any] = {}
+        self._request = job.request
+        self._bqm = _with_offsets_as_scales(job, self.info).actual.to_bqm()
 
     def anneal(self, starts: Ints, seed: int) -> Ints:
-        if not len(self._fractions):
-            return starts
-        samples = RotorModelAnnealingSampler().sample(
+        num_parts = -(-len(self._betas) * starts.shape[1] // _UPDATES_PER_READ)
+        interrupt = self._request.interrupt_function
+        if num_parts <= 1:
+            return self._call_ocean(starts, self._betas, seed, interrupt) if num_parts else starts
+        reads, rng = [], np.random.default_rng(seed)
+        for spins in starts[:, None]:
+            for betas in np.array_split(self._betas, num_parts):
+                spins = self._call_ocean(spins, betas, int(rng.integers(NUM_SEEDS)), None)
+            reads.append(spins)
+            if interrupt and interrupt():
+                break
+        return np.vstack(reads)
+
+    def _call_ocean(
+        self, starts: Ints, betas: Floats, seed: int, interrupt: Callable[[], bool] | None
+    ) -> Ints:
+        errors: list[BaseException] = []
+        verdicts = _whether_to_stop(interrupt, errors)
+        next(verdicts)
+        samples = SimulatedAnnealingSampler().sample(
             self._bqm,
             initial_states=(starts, self._bqm.variables),
             beta_schedule_type="custom",
-            Hp_field=self._PROBLEM_ENERGY * self._fractions**self._PROBLEM_POWER,
-            Hd_field=self._TRANSVERSE_ENERGY * (1 - self._fractions) ** self._TRANSVERSE_POWER,
-            project_states=(False, False),
+            beta_schedule=betas,
             seed=seed,
             randomize_order=self._request.randomize_order,
-            interrupt_function=self._request.interrupt_function,
+            proposal_acceptance_criteria=self._request.proposal_acceptance_criteria,
+            interrupt_function=verdicts.__next__,
         )
-        # Ocean would draw each spin by its angle, and so break chains that merely tremble.
-        upright = np.cos(np.pi / self._HALF_TURN * samples.info["rotor_states"])
-        sideways = np.isclose(upright, 0)
-        return np.where(sideways, samples.record.sample, np.sign(upright)).astype(np.int8)
+        if errors:
+            raise errors[0]
+        return samples.record.sample
+
+
+def _whether_to_stop(
+    interrupt: Callable[[], bool] | None, errors: list[BaseException]
+) -> Generator[bool, None, None]:
+    """Answer Ocean's annealer after each read, and keep the errors that it would swallow.
+
+    A Ctrl-C from during the read is raised as Python resumes. A generator resumes inside its
+    ``try``, where a function would not have entered it yet.
+    """
+    try:
+        yield False
+        while True:
+            yield bool(interrupt and interrupt())
+    except (Exception, KeyboardInterrupt, SystemExit) as error:
+        errors.append(error)
+        yield True
+
+
+class Rotors:
+    """The spin-vector model, in which a transverse field gives way to the problem."""
+
+    in_chip_units: ClassVar[bool] = True
+    unused_keywords: ClassVar[frozenset[str]] = _TEMPERATURE_KEYWORDS | {"chains"}
+
+    def __init__(self, job: Job) -> None:
+        num_sweeps = DEFAULT_SWEEPS if job.request.num_sweeps is None else job.request.num_sweeps
+        fractions = job.schedule.fractions(num_sweeps)
+        self._job, self._course = job, Course(fractions, job.schedule.swings(len(fractions)))
+        self.info: dict[str, Any] = {}
+
+    def anneal(self, starts: Ints, seed: int) -> Ints:
+        job = self._job
+        return anneal_rotors(
+            job.actual,
+            job.gained,
+            job.offsets,
+            starts,
+            self._course,
+            _rules(job.request),
+            kernel_rng(np.random.default_rng(seed)),
+            job.request.interrupt_function,
+        )
+
+
+def _rules(request: Request) -> Rules:
+    gibbs = request.proposal_acceptance_criteria.lower() == "gibbs"
+    return Rules(bool(request.randomize_order), gibbs)
+
+
+def _with_offsets_as_scales(job: Job, temperatures: dict[str, Any]) -> Job:
+    """Let each qubit feel the temperature of its own place in a thermal anneal.
+
+    On a geometric schedule, a qubit that is ahead is always colder by the same factor, which is
+    the same as having larger biases. A coupler takes the geometric mean of its qubits' factors.
+    """
+    if not job.offsets.any():
+        return job
+    if temperatures["beta_schedule_type"] != "geometric":
+        raise ValueError("anneal_offsets need beta_schedule_type='geometric'")
+    hot, cold = temperatures["beta_range"]
+    scale, model = (cold / hot) ** job.offsets, job.actual
+    j = model.j * np.sqrt(scale[model.first] * scale[model.second])
+    return job._replace(actual=model._replace(h=model.h * scale, j=j), gained=job.gained * scale)
 
 
 DYNAMICS: dict[str, type[Dynamics]] = {"chains": ChainFlips, "qubits": QubitFlips, "rotor": Rotors}

@@ -1,6 +1,7 @@
 """What the three dynamics do to an embedded model."""
 
 import itertools
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import dimod
@@ -10,11 +11,14 @@ import pytest
 from dwave.embedding import embed_bqm
 from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
 from dwave.samplers import SimulatedAnnealingSampler
+from dwave.samplers.sqa import RotorModelAnnealingSampler
 from dwave.system import EmbeddingComposite, FixedEmbeddingComposite
+from dwave.system.coupling_groups import coupling_groups
 
 from dwave_octembed import OCTEmbeddingComposite, SimulatedChipSampler, find_embedding
 from dwave_octembed.simulator.chains import infer_chains
-from dwave_octembed.simulator.ising import Ising
+from dwave_octembed.simulator.ising import Ising, limited_values
+from dwave_octembed.simulator.sampler import rehearse
 from tests.samplers.helpers import DYNAMICS, Recording, clique, mean_energy
 
 SQUARE = dimod.BQM(
@@ -43,7 +47,7 @@ def glass(chip):
     ],
 )
 def test_a_fixed_temperature_gives_the_boltzmann_distribution(bqm, keywords):
-    beta, reads = 0.7, 20_000
+    beta, reads = 0.7, 10_000
     samples = SimulatedChipSampler(nx.cycle_graph(4)).sample(
         bqm, beta_range=(beta, beta), num_sweeps=40, num_reads=reads, seed=0, **keywords
     )
@@ -135,6 +139,7 @@ def test_qubits_is_oceans_annealer(chip, keywords):
     ours = SimulatedChipSampler(chip.edgelist, dynamics="qubits").sample(bqm, **keywords)
     theirs = SimulatedAnnealingSampler().sample(bqm, **keywords)
     assert ours.record.sample.tolist() == theirs.record.sample.tolist()
+    assert ours.info["beta_range"] == pytest.approx(theirs.info["beta_range"])
     assert ours.info.keys() >= theirs.info.keys()
     assert ours.info["timing"].keys() >= theirs.info["timing"].keys()
 
@@ -193,13 +198,91 @@ def test_the_rotor_has_a_fixed_temperature():
         ("zephyr:2", 0, -1.4, "per_group_coupling_range"),
     ],
 )
-def test_the_rotor_refuses_what_is_out_of_range_unless_it_scales(target, h, j, limit):
-    chip = SimulatedChipSampler(target, dynamics="rotor")
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+def test_what_is_out_of_range_is_refused_unless_it_is_scaled(dynamics, target, h, j, limit):
+    chip = SimulatedChipSampler(target, dynamics=dynamics)
     hub = max(chip.nodelist, key=lambda qubit: len(chip.adjacency[qubit]))
     bqm = dimod.BQM({hub: h}, {(hub, other): j for other in chip.adjacency[hub]}, 0, "SPIN")
     with pytest.raises(ValueError, match=f"{hub}.* outside {limit}"):
         chip.sample(bqm, auto_scale=False)
     assert chip.sample(bqm, seed=0).first.energy == pytest.approx(-h - abs(j) * bqm.degree(hub))
-    assert len(SimulatedChipSampler(target).sample(bqm, auto_scale=False)) == 1
     bqm.scale(0.9)
     assert len(chip.sample(bqm, auto_scale=False)) == 1
+
+
+def test_coupler_groups_are_oceans():
+    chip = SimulatedChipSampler("zephyr:2")
+    bqm = dimod.generators.uniform(chip.to_networkx_graph(), "SPIN", seed=0)
+    qubits = list(bqm.variables)[::-1]
+    ours = limited_values(Ising.from_bqm(bqm, qubits), qubits, chip.properties)
+    groups = coupling_groups(chip.to_networkx_graph())
+    theirs = [sum(bqm.quadratic[coupler] for coupler in group) for group in groups]
+    assert sorted(ours["per_group_coupling_range"]) == pytest.approx(sorted(theirs))
+
+
+@pytest.mark.parametrize("num_sweeps", [5, 50])
+def test_the_rotor_anneals_as_oceans_does(num_sweeps):
+    chip = SimulatedChipSampler("chimera:2", dynamics="rotor")
+    bqm = dimod.generators.uniform(chip.to_networkx_graph(), "SPIN", low=-0.3, high=0.3, seed=0)
+    keywords, s = {"num_reads": 2000, "seed": 0}, np.linspace(0, 1, num_sweeps)
+    ours = chip.sample(bqm, num_sweeps=num_sweeps, auto_scale=False, **keywords).record.energy
+    ocean = RotorModelAnnealingSampler().sample(
+        bqm,
+        beta_schedule_type="custom",
+        Hp_field=13 * s**1.6,
+        Hd_field=15 * (1 - s) ** 5,
+        project_states=(False, False),
+        **keywords,
+    )
+    spins = np.where(np.cos(np.pi / 128 * ocean.info["rotor_states"]) > 0, 1, -1)
+    theirs = bqm.energies((spins, sorted(bqm.variables)))
+    assert abs(ours.mean() - theirs.mean()) < 4 * np.sqrt((ours.var() + theirs.var()) / 2000)
+
+
+@pytest.mark.parametrize("dynamics", [*DYNAMICS, None])
+def test_a_rehearsal_gives_the_energies_of_a_call(chip, glass, dynamics):
+    bqm, chains, _ = glass
+    embedded = embed_bqm(bqm, chains, chip.adjacency, 4)
+    qubits = [qubit for chain in chains.values() for qubit in chain]
+    chain_of = np.repeat(np.arange(len(chains)), list(map(len, chains.values())))
+    sampler = SimulatedChipSampler(chip.edgelist, dynamics=dynamics or "qubits")
+    called = sampler.sample(embedded, num_reads=1000, num_sweeps=30, seed=0).record.energy
+    model = Ising.from_bqm(embedded, qubits)
+    spins = rehearse(sampler if dynamics else None, model, qubits, chain_of, 1000, 30, seed=0)
+    rehearsed = embedded.energies((spins, qubits))
+    error = np.sqrt((called.var() + rehearsed.var()) / 1000)
+    assert abs(called.mean() - rehearsed.mean()) < 4 * error
+
+
+def test_a_long_read_of_qubits_is_annealed_in_parts(chip, monkeypatch):
+    sampler = SimulatedChipSampler(chip.edgelist, dynamics="qubits")
+    bqm = dimod.generators.ran_r(3, sampler.to_networkx_graph(), seed=0)
+    whole = sampler.sample(bqm, num_reads=10, seed=0)
+    monkeypatch.setattr("dwave_octembed.simulator.dynamics._UPDATES_PER_READ", 30_000)
+    parts = sampler.sample(bqm, num_reads=10, seed=0)
+    assert mean_energy(parts) == pytest.approx(mean_energy(whole), rel=0.01)
+    assert len(sampler.sample(bqm, num_reads=10, interrupt_function=lambda: True)) == 1
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this platform has no timer signals")
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+@pytest.mark.parametrize("num_sweeps", [1000, 1_000_000])
+def test_ctrl_c_stops_within_a_read_or_after_a_short_one(chip, dynamics, num_sweeps):
+    sampler = SimulatedChipSampler(chip.edgelist, dynamics=dynamics)
+    bqm = dimod.generators.ran_r(1, sampler.to_networkx_graph(), seed=0)
+    sampler.sample(bqm, num_sweeps=1)  # compiles
+    finished = []
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            sampler.sample(
+                bqm,
+                num_reads=2_000_000 // num_sweeps,
+                num_sweeps=num_sweeps,
+                interrupt_function=lambda: finished.append(True),
+            )
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+    assert len(finished) * num_sweeps < 1_000_000

@@ -114,9 +114,53 @@ def test_the_annealing_time_scales_the_sweeps(qpu, glass):
 def test_what_is_ignored_warns(qpu, glass):
     with pytest.warns(SamplerUnknownArgWarning, match="num_read"):
         assert len(qpu.sample(glass, num_read=5)) == 1
-    with pytest.warns(UserWarning, match="does not simulate h_gain_schedule") as caught:
-        qpu.sample(glass, h_gain_schedule=[[0, 0], [20, 1]])
-    assert caught[0].filename == __file__
+
+
+def test_a_job_and_a_solver_have_their_ids(qpu, glass):
+    samples = qpu.sample(glass, num_sweeps=1)
+    assert samples.done()
+    assert (
+        samples.wait_id()
+        == samples.info["problem_id"]
+        == pickle.loads(pickle.dumps(samples)).wait_id()
+    )
+    solver = qpu.solver
+    assert solver.identity == {"name": solver.name, "version": {"graph_id": solver.graph_id}}
+    same, other = (SimulatedChipSampler(qpu.edgelist[lost:]).solver for lost in (0, 1))
+    assert same.graph_id == solver.graph_id != other.graph_id
+
+
+def test_a_reverse_schedule_may_have_one_point_more(qpu, glass):
+    def reverse(num_points):
+        return [[t, 0.5 if 0 < t < num_points - 1 else 1] for t in range(num_points)]
+
+    state = dict.fromkeys(qpu.nodelist, 1)
+    qpu.validate_anneal_schedule(reverse(13))
+    assert len(qpu.sample(glass, anneal_schedule=reverse(13), initial_state=state)) == 1
+    with pytest.raises(ValueError, match="between 2 and 13 points"):
+        qpu.sample(glass, anneal_schedule=reverse(14), initial_state=state)
+    with pytest.raises(ValueError, match="between 2 and 12 points"):
+        qpu.validate_anneal_schedule([[t, t / 12] for t in range(13)])
+
+
+def test_a_fast_anneal_takes_couplings_and_flux_but_no_biases(qpu):
+    p, q = qpu.edgelist[0]
+    fast = {"fast_anneal": True, "annealing_time": 0.007}
+    qubo = dimod.BQM({}, {(p, q): 0.1}, 0, "SPIN").change_vartype("BINARY")
+    assert len(qpu.sample(qubo, flux_biases=[1e-4] * qpu.properties["num_qubits"], **fast)) == 1
+    with pytest.raises(ValueError, match=f"fast_anneal takes no linear biases.* qubit {q} "):
+        qpu.sample_ising({q: 0.1}, {(p, q): 1}, **fast)
+
+
+def test_a_list_by_qubit_counts_the_missing_ones(qpu):
+    qubit, offsets = qpu.nodelist[0], [np.nan] * qpu.properties["num_qubits"]
+    offsets[qubit] = 0.1
+    assert len(qpu.sample_ising({qubit: 1}, {}, anneal_offsets=offsets)) == 1
+    offsets[0] = 0.1
+    with pytest.raises(ValueError, match=r"anneal_offsets\[0\] is 0.1, outside \[0, 0\]"):
+        qpu.sample_ising({qubit: 1}, {}, anneal_offsets=offsets)
+    with pytest.raises(ValueError, match="working or not"):
+        qpu.sample_ising({qubit: 1}, {}, flux_biases=[0] * len(qpu.nodelist))
 
 
 def test_an_initial_state_may_be_a_list(qpu):
@@ -170,6 +214,30 @@ def test_a_list_of_biases_may_have_zeros_for_missing_qubits(qpu):
         ({"initial_state": [1, 3]}, ValueError, "no value for qubit 1"),
         ({"initial_state": [1, 2]}, ValueError, "must be -1, 0 or 1"),
         ({"flux_biases": [0, np.nan]}, ValueError, "flux_biases"),
+        ({"flux_biases": [0, 0.1]}, ValueError, r"flux_biases\[1\] is 0.1, outside"),
+        ({"flux_biases": {0: 1e-4}}, TypeError, "flux_biases must be a list"),
+        ({"flux_biases": [(0, 0), (1, 0)]}, ValueError, "flux_biases has 2 x 2 entries"),
+        ({"flux_biases": [0, "a"]}, ValueError, "flux_biases must hold only numbers"),
+        ({"anneal_offsets": [0]}, ValueError, "anneal_offsets has 1 entries"),
+        ({"anneal_offsets": [0, -0.6]}, ValueError, r"outside \[-0.5, 0.5\]"),
+        ({"anneal_offsets": [0, 0.1], "beta_schedule_type": "linear"}, ValueError, "geometric"),
+        ({"h_gain_schedule": [1, 1]}, ValueError, "pairs"),
+        ({"h_gain_schedule": [[1, 1], [20, 1]]}, ValueError, "start at time 0"),
+        ({"h_gain_schedule": [[0, 1], [10, 1]]}, ValueError, "end with the anneal, at 20"),
+        ({"h_gain_schedule": [[0, 1], [20, 4]]}, ValueError, "from -3 to 3"),
+        ({"h_gain_schedule": [[t, 1] for t in range(21)]}, ValueError, "may have 20 points"),
+        ({"num_reads": 10**12}, ValueError, "num_reads must be from 1 to 10000"),
+        ({"initial_states": np.ones((10_001, 2))}, ValueError, "num_reads"),
+        ({"num_reads": 1000, "annealing_time": 1000}, ValueError, "problem_run_duration_range"),
+        ({"num_reads": 2000, "reduce_intersample_correlation": True}, ValueError, "duration"),
+        ({"anneal_schedule": [[0, 1], [0.1, 1]], "initial_state": [1, 1]}, ValueError, "at least"),
+        ({"fast_anneal": True, "anneal_schedule": [[0, 0], [1, 0], [2, 1]]}, ValueError, "two"),
+        ({"fast_anneal": True, "initial_state": [1, 1]}, ValueError, "with initial_state"),
+        ({"fast_anneal": True, "h_gain_schedule": [[0, 1], [20, 1]]}, ValueError, "with h_gain"),
+        ({"label": ""}, ValueError, "label must have 1 to 1024"),
+        ({"label": "x" * 1025}, ValueError, "label must have 1 to 1024"),
+        ({"label": "\N{SNOWMAN}"}, ValueError, "Windows-1252"),
+        ({"label": 7}, TypeError, "label"),
         ({"beta_range": (0, 1)}, ValueError, "above 0"),
         ({"beta_range": (1, np.nan)}, ValueError, "beta_range"),
         ({"beta_schedule": [1, 2]}, ValueError, "custom"),
