@@ -18,7 +18,7 @@ ZEPHYR = with_faults(zephyr_graph(5), 0.03, 0.003)
 QUICK = {
     "K28 into Chimera": Case(nx.complete_graph(28), CHIMERA, 230, 9),
     "K50 into Pegasus": Case(nx.complete_graph(50), PEGASUS, 288, 7),
-    "K50 into Zephyr": Case(nx.complete_graph(50), ZEPHYR, 240, 5.7),
+    "K50 into Zephyr": Case(nx.complete_graph(50), ZEPHYR, 227, 5),
     "G(52, 0.9) into Pegasus": Case(nx.gnp_random_graph(52, 0.9, 1), PEGASUS, 311, 7),
     "K(20, 35) into Pegasus": Case(nx.complete_bipartite_graph(20, 35), PEGASUS, 154, 4),
     "K(30, 30) into Zephyr": Case(nx.complete_bipartite_graph(30, 30), ZEPHYR, 161, 3),
@@ -77,3 +77,14 @@ def test_a_fixed_chain_is_kept_at_a_very_low_effort():
     chains = find_embedding(clique, target, effort=0.01, fixed_chains=fixed, random_seed=0)
     assert_valid(chains, clique, target)
     assert set(chains[0]) == set(fixed[0])
+
+
+@pytest.mark.parametrize(
+    ("size", "qubits", "length"), [(64, 334, 6), (100, 726, 8), (140, 1366, 10)]
+)
+def test_zephyrs_half_offset_wires_waste_no_qubit(size, qubits, length):
+    clique, target = nx.complete_graph(size), zephyr_graph(10)
+    chains = find_embedding(clique, target, effort=0.01, random_seed=0)
+    assert_valid(chains, clique, target)
+    assert num_qubits(chains) <= qubits
+    assert longest(chains) <= length

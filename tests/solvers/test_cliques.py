@@ -10,8 +10,13 @@ from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 from dwave_octembed import Chip, Context, Problem
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.solvers.cliques import arms
-from dwave_octembed.solvers.cliques.arms import arm_grid
-from dwave_octembed.solvers.cliques.placer import BicliqueEmbed, CliqueEmbed, biclique_side
+from dwave_octembed.solvers.cliques.arms import arm_grid, arm_grids
+from dwave_octembed.solvers.cliques.placer import (
+    BicliqueEmbed,
+    CliqueEmbed,
+    biclique_side,
+    staircase_start,
+)
 from dwave_octembed.solvers.cliques.staircase import best_staircase
 from tests.graphs import assert_valid, longest, num_qubits, with_faults
 
@@ -119,8 +124,9 @@ def test_the_dynamic_program_agrees_with_brute_force(lattice, width, limit, seed
 
 def test_blocking_other_wires_makes_room_for_more_chains():
     target = with_faults(zephyr_graph(4), couplers=0.02)
-    grid = arm_grid(Chip(target))
-    at_first = max(best_staircase(grid, width, None).size for width in range(1, 10))
+    grids = arm_grids(Chip(target))
+    widths = {grid: range(1, grid.sides[0].num_bands + 1) for grid in grids}
+    at_first = max(best_staircase(g, width, None).size for g in grids for width in widths[g])
     clique = nx.complete_graph(at_first + 1)
     assert place(CliqueEmbed(rounds=0), clique, target) is None
     assert place(CliqueEmbed(), clique, target)
@@ -172,3 +178,13 @@ def test_bicliques_are_told_from_all_other_small_graphs():
             len(p) * (len(p) - 1) / 2 for p in parts
         )
         assert (biclique_side(Problem(graph)) is not None) == is_biclique
+
+
+@pytest.mark.parametrize("target", [chimera_graph(4), pegasus_graph(4), zephyr_graph(3)])
+def test_a_start_for_a_clique_that_does_not_fit_is_a_smaller_clique(target):
+    target = with_faults(target, 0.03)
+    problem, chip = Problem(nx.complete_graph(50)), Chip(target)
+    start = staircase_start(problem, chip, Context(rng=np.random.default_rng(0)))
+    chains = {v: [chip.labels[q] for q in chain] for v, chain in enumerate(start.chains) if chain}
+    assert 10 < len(chains) < 50
+    assert_valid(chains, nx.complete_graph(chains), target)

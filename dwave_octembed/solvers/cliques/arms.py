@@ -84,9 +84,9 @@ class Arms:
         return replace(self, blocked=blocked, counts=counts)
 
 
-def build_arms(wires: WireGrid, side: int) -> Arms:
+def _build_arms(wires: WireGrid, side: int, by_shore: bool) -> Arms:
     """Return one side's arms, as the dead qubits and the breaks within wires leave them."""
-    (wire, exists), (others, _) = _bands(wires, side), _bands(wires, 1 - side)
+    (wire, exists), (others, _) = (_bands(wires, s, by_shore) for s in (side, 1 - side))
     (first_wire, first_slot), (first_other, _) = wires.origin[side], wires.origin[1 - side]
     along = wire[:, :, None]
     slot = wires.lattice.crossing_slot(side, along + first_wire, others[:, 0] + first_other)
@@ -104,11 +104,12 @@ def build_arms(wires: WireGrid, side: int) -> Arms:
     return all_blocked.with_blocked(qubit == DEAD)
 
 
-def _bands(wires: WireGrid, side: int) -> tuple[Ints, Flags]:
+def _bands(wires: WireGrid, side: int, by_shore: bool) -> tuple[Ints, Flags]:
     """Return a row of wires for each band, and which of them are more than padding."""
     wire = np.arange(wires.num_wires[side]) + wires.origin[side, 0]
     middle, _ = wires.lattice.center(Places(np.full_like(wire, side), wire, np.zeros_like(wire)))
-    _, first, size = np.unique(middle, return_index=True, return_counts=True)
+    band = wire // wires.lattice.twins if by_shore else middle
+    _, first, size = np.unique(band, return_index=True, return_counts=True)
     margin = max(len(first) - _MOST_BANDS, 0) // 2
     first, size = (column[margin : margin + _MOST_BANDS, None] for column in (first, size))
     k = np.arange(size.max())
@@ -139,12 +140,14 @@ class ArmGrid:
         missing: ``missing[side]`` has the band, k and other band of each such crossing, as rows.
         loss: ``loss[side]`` is about how many arms it costs to block that side at each of them.
         yielding: For each of them, the side that is blocked, or ``NOWHERE`` to ignore the fault.
+        is_staggered: Whether neighbouring bands lie side by side, offset by half a qubit.
     """
 
     sides: tuple[Arms, Arms]
     missing: Ints
     loss: Floats
     yielding: Ints
+    is_staggered: bool
 
     @property
     def missing_share(self) -> float:
@@ -173,13 +176,31 @@ class ArmGrid:
 @per_chip
 def arm_grid(chip: Chip) -> ArmGrid:
     """Return the chip's arms, with each missing coupler charged to the wire that loses less."""
-    wires = require_wires(chip)
-    sides = vertical, horizontal = build_arms(wires, VERTICAL), build_arms(wires, HORIZONTAL)
+    return _build_grid(require_wires(chip), by_shore=False)
+
+
+@per_chip
+def arm_grids(chip: Chip) -> list[ArmGrid]:
+    """Return the chip's arms, and if a band holds several lines of twins, the arms by those too.
+
+    On Zephyr, the two lines of a band are offset by half a qubit. A staircase that steps by lines
+    can give each the range in which it wastes no half. One that steps by bands has more wires to
+    pair up in a step, which tells where there are many faults.
+    """
+    grid, wires = arm_grid(chip), require_wires(chip)
+    if max(arms.band_size for arms in grid.sides) <= wires.lattice.twins:
+        return [grid]
+    return [grid, _build_grid(wires, by_shore=True)]
+
+
+def _build_grid(wires: WireGrid, by_shore: bool) -> ArmGrid:
+    vertical, horizontal = (_build_arms(wires, side, by_shore) for side in (VERTICAL, HORIZONTAL))
+    sides = vertical, horizontal
     meet = ~vertical.blocked[:, :, :, None] & ~horizontal.blocked.transpose(2, 0, 1)[:, None]
     x, i, y, j = np.nonzero(meet & ~wires.coupled[vertical.wire[:, :, None, None], horizontal.wire])
     missing = np.array([(x, i, y), (y, j, x)])
     loss = np.array([_loss(arms, rows) for arms, rows in zip(sides, missing, strict=True)])
-    unblocked = ArmGrid(sides, missing, loss, yielding=np.full(len(x), NOWHERE))
+    unblocked = ArmGrid(sides, missing, loss, np.full(len(x), NOWHERE), is_staggered=by_shore)
     return unblocked.with_yielding(loss.argmin(axis=0))
 
 

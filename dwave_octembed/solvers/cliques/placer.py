@@ -11,14 +11,16 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import VERTICAL
 from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.cliques.arms import ArmGrid, arm_grid
+from dwave_octembed.solvers.cliques.arms import ArmGrid, arm_grid, arm_grids
 from dwave_octembed.solvers.cliques.rectangle import best_rectangle
 from dwave_octembed.solvers.cliques.staircase import Staircase, best_staircase, enlarge
 from dwave_octembed.solvers.wires.spans import chains_of, lengths_of, require_wires
 
 _RETRIED = 2  # so many narrower staircases may still fit, if other wires are blocked
+_BORDER_BANDS = 3
 _PLACES_PER_SEARCHED = 6  # tables for so many places take as long as a search from one
 
 
@@ -48,17 +50,28 @@ class CliqueEmbed:
 
     def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
         order = context.rng.permutation(problem.num_nodes)
-        layouts = self._layouts(problem.num_nodes, chip, context)
-        return _best_of(((spans, order) for spans in layouts), problem, chip, context)
+        period = require_wires(chip).lattice.period
+        layouts = (
+            (spans, order)
+            for grid in arm_grids(chip)
+            for spans in self._layouts(grid, problem.num_nodes, period, context)
+        )
+        return _best_of(layouts, problem, chip, context)
 
-    def _layouts(self, size: int, chip: Chip, context: Context) -> Iterator[Records]:
+    def _layouts(
+        self, grid: ArmGrid, size: int, period: int, context: Context
+    ) -> Iterator[Records]:
         """Yield the narrowest staircase that is large enough, under ever lower limits if asked."""
-        grid, period = arm_grid(chip), require_wires(chip).lattice.period
         band_size = min(arms.band_size for arms in grid.sides)
         widths = range(math.ceil(size / band_size), min(a.num_bands for a in grid.sides) + 1)
         limit = None
         while staircase := self._narrowest(grid, size, widths, limit, context):
             yield (spans := staircase.spans(size))
+            if grid.is_staggered and staircase.width % 2 == 0 and staircase.width + 1 in widths:
+                # Only with an odd number of steps can every arm end where its last qubit does.
+                wider = best_staircase(grid, staircase.width + 1, limit)
+                if wider.size >= size:
+                    yield wider.spans(size)
             longest = int(_chain_lengths(spans).max())
             is_allowed = longest <= (context.max_chain_length or longest)
             if is_allowed and context.objective in ("qubits", "balanced"):
@@ -88,6 +101,23 @@ class CliqueEmbed:
         rounds = min(affordable, self.rounds) if found else self.rounds
         enlarged = enlarge(nearest, size, limit, rounds, context)
         return enlarged if enlarged.size >= size else found
+
+
+def staircase_start(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding:
+    """Return what faults leave of the staircase that a clique would need, for the annealer.
+
+    The variables that it has no chain for get none.
+    """
+    grid, size = arm_grids(chip)[-1], problem.num_nodes
+    needed = math.ceil(size / min(arms.band_size for arms in grid.sides))
+    width = min(needed, *(arms.num_bands for arms in grid.sides))
+    # At the chip's border, the wires are too short for the widest staircases.
+    widths = range(max(1, width - _BORDER_BANDS), width + 1)
+    staircase = max((best_staircase(grid, w, None) for w in widths), key=lambda found: found.size)
+    laid = min(size, staircase.size)
+    chains = chains_of(staircase.spans(laid), chip, ChainConstraints()) if laid else []
+    chains += [()] * (size - laid)
+    return ChainEmbedding(problem, chip, (chains[v] for v in context.rng.permutation(size)))
 
 
 @dataclass(frozen=True)
