@@ -33,7 +33,6 @@ from dwave_octembed.search.starts import (
     two_sides,
 )
 from dwave_octembed.solvers.crystal.placer import CrystalEmbed
-from dwave_octembed.solvers.subgraph.assignment import IdentityEmbed
 from dwave_octembed.solvers.subgraph.backtrack import BacktrackEmbed, may_be_subgraph
 from dwave_octembed.solvers.subgraph.eviction import (
     EvictionEmbed,
@@ -44,6 +43,7 @@ from dwave_octembed.solvers.subgraph.eviction import (
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
 from dwave_octembed.solvers.subgraph.sublattice import (
     SMALLEST_PIECE,
+    IdentityEmbed,
     SublatticeEmbed,
     may_be_sublattice,
 )

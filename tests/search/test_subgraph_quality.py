@@ -43,13 +43,13 @@ def test_a_problem_without_such_structure_is_not_searched_for():
         assert not {"paths", "tree", "subgraph"} & {stage.route for stage in result.stages}
 
 
-def test_tiny_problems_compile_nothing(tmp_path):
+def test_paths_and_rings_compile_nothing(tmp_path):
     code = """
 import networkx as nx
 from dwave.graphs import pegasus_graph, zephyr_graph
 from dwave_octembed import find_embedding
 for target in pegasus_graph(4), zephyr_graph(2):
-    for problem in nx.complete_graph(3), nx.complete_graph(4), nx.star_graph(5), nx.cycle_graph(7):
+    for problem in nx.complete_graph(3), nx.path_graph(20), nx.cycle_graph(7):
         chains = find_embedding(problem, target, random_seed=0)
         assert sum(map(len, chains.values())) == len(problem)
 """

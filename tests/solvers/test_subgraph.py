@@ -8,14 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.graphs import kings_graph, patch, renumbered, with_foreign_edges
-from dwave_octembed import ChainEmbedding, Chip, Context, Problem
+from dwave_octembed import Chip, Context, Problem
 from dwave_octembed._core.deadline import Deadline
-from dwave_octembed.solvers.subgraph.backtrack import BacktrackEmbed, may_be_subgraph
-from dwave_octembed.solvers.subgraph.assignment import IdentityEmbed
+from dwave_octembed.hardware.shores import shore_map
+from dwave_octembed.solvers.subgraph.eviction import SubgraphEmbed, may_be_subgraph
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
-from dwave_octembed.solvers.subgraph.eviction import EvictionEmbed
-from dwave_octembed.solvers.subgraph.sublattice import StretchSublattice
-from dwave_octembed.solvers.subgraph.sublattice import SublatticeEmbed
+from dwave_octembed.solvers.subgraph.sublattice import IdentityEmbed, SublatticeEmbed, _Fitter
 from dwave_octembed.solvers.subgraph.trees import TreeEmbed
 from tests.graphs import assert_valid, longest, num_qubits, real_chip, with_faults
 
@@ -25,8 +23,7 @@ CHIPS = {
     "Zephyr": with_faults(zephyr_graph(4), 0.04, 0.005),
 }
 TARGETS = CHIPS | {"king's": kings_graph(16), "random": nx.random_regular_graph(4, 300, 0)}
-PLACERS = [IdentityEmbed(), PathEmbed(), BacktrackEmbed(), TreeEmbed(), SublatticeEmbed()]
-PLACERS += [EvictionEmbed()]
+PLACERS = [IdentityEmbed(), PathEmbed(), TreeEmbed(), SubgraphEmbed(), SublatticeEmbed()]
 
 
 def place(placer, source, target, seed=0, **settings):
@@ -99,14 +96,14 @@ def test_a_tree_that_is_too_bushy_gets_a_few_chains_of_two():
     ],
 )
 @pytest.mark.parametrize("name", ["Pegasus", "Zephyr"])
-def test_backtracking_places_small_graphs(name, graph):
-    assert_no_chains(BacktrackEmbed(), graph, CHIPS[name])
+def test_local_search_places_small_graphs(name, graph):
+    assert_no_chains(SubgraphEmbed(), graph, CHIPS[name])
 
 
 @pytest.mark.parametrize("graph", [nx.grid_2d_graph(8, 8), nx.dodecahedral_graph()])
 @pytest.mark.parametrize("name", ["Pegasus", "Zephyr"])
 def test_local_search_places_loose_graphs(name, graph):
-    assert_no_chains(EvictionEmbed(), graph, CHIPS[name])
+    assert_no_chains(SubgraphEmbed(), graph, CHIPS[name])
 
 
 @pytest.mark.parametrize("name", CHIPS)
@@ -163,21 +160,29 @@ def test_a_real_chip_goes_into_itself(data):
     assert_no_chains(SublatticeEmbed(), renumbered(nx.Graph(couplers)), couplers)
 
 
-def test_foreign_interactions_leave_a_few_variables_to_the_router():
+def test_foreign_interactions_get_chains():
     source = with_foreign_edges(patch(CHIPS["Pegasus"], 300, 0.8), 2)
-    assert len(source) - 4 <= len(place(SublatticeEmbed(), source, CHIPS["Pegasus"])) < len(source)
+    chains = place(SublatticeEmbed(), source, CHIPS["Pegasus"])
+    assert len(chains) == len(source) < num_qubits(chains)
 
 
 @pytest.mark.parametrize("spacing", [1, 2])
 @pytest.mark.parametrize("family", [chimera_graph, pegasus_graph, zephyr_graph])
 def test_a_stretched_lattice_is_a_valid_embedding_with_short_chains(family, spacing):
     def stretched(problem, chip, context):
-        nothing = ChainEmbedding(problem, chip, [()] * problem.num_nodes)
-        return StretchSublattice(spacing)(nothing, context)
+        fitter = _Fitter(problem, chip, shore_map(chip), context)
+        fitter.assign()
+        return fitter.stretched(spacing)
 
     chains = place(stretched, family(3), family(7))
     assert (len(chains), longest(chains)) == (len(family(3)), 2)
     assert num_qubits(chains) == pytest.approx(len(chains) * (1 + 1 / spacing), rel=0.15)
+
+
+def test_labels_that_nearly_fit_are_taken_unless_the_problem_is_a_path():
+    chip, context = Chip(CHIPS["Pegasus"]), Context()
+    assert IdentityEmbed()(Problem(pegasus_graph(6)), chip, context).num_conflicts > 0
+    assert IdentityEmbed()(Problem(nx.path_graph(range(20, 600))), chip, context) is None
 
 
 def test_other_problems_are_left_alone():
@@ -195,5 +200,5 @@ def test_nothing_is_searched_after_the_deadline():
 @given(st.integers(1, 14), st.integers(0, 16), st.integers(0, 10**6), st.booleans())
 def test_whatever_is_placed_is_valid(size, edges, seed, on_lattice):
     target = chimera_graph(2, 2, 2) if on_lattice else nx.gnm_random_graph(14, 20, seed)
-    for placer in PLACERS:
+    for placer in PathEmbed(), TreeEmbed(), SubgraphEmbed(), IdentityEmbed(most_missing=0):
         place(placer, nx.gnm_random_graph(size, edges, seed), with_faults(target, 0.1, 0, 1), seed)

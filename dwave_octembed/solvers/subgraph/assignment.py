@@ -1,10 +1,6 @@
-"""Assignments: arrays with a different qubit for each variable, or ``WAITING`` for one without.
-
-The plainest one puts each variable on the qubit that has its label.
-"""
+"""Assignments: arrays with a different qubit for each variable, or ``WAITING`` for one without."""
 
 import random
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,7 +22,7 @@ def count_waiting(qubits: Ints) -> int:
 
 
 def keep_valid(problem: IndexGraph, target: IndexGraph, qubits: Ints) -> Ints:
-    """Return a placement without a few of its variables, so that no coupler is missing."""
+    """Return an assignment without a few of its variables, so that no coupler is missing."""
     qubits = qubits.copy()
     ends = qubits[problem.edges]
     cut = problem.edges[(ends != WAITING).all(axis=1) & ~target.has_edges(*ends.T)]
@@ -37,28 +33,10 @@ def keep_valid(problem: IndexGraph, target: IndexGraph, qubits: Ints) -> Ints:
 
 
 def as_chains(problem: Problem, chip: Chip, qubits: Ints) -> ChainEmbedding | None:
-    """Return a placement as chains, or None if it is too far from whole to be worth mending."""
+    """Return an assignment as chains, or None if it lacks too much to be worth mending."""
     if problem.num_nodes - count_waiting(qubits) < LEAST_PLACED * problem.num_nodes:
         return None
     return ChainEmbedding(problem, chip, ([q] if q != WAITING else [] for q in qubits.tolist()))
-
-
-@dataclass(frozen=True)
-class IdentityEmbed:
-    """Put each variable on the qubit that has its label.
-
-    Args:
-        most_missing: The share of the interactions that may be left for the router.
-    """
-
-    most_missing: float = 0.0
-
-    def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
-        qubits = np.array([chip.index.get(label, WAITING) for label in problem.labels])
-        missing = count_waiting(qubits) + (~chip.graph.has_edges(*qubits[problem.edges].T)).sum()
-        if missing > self.most_missing * problem.num_edges:
-            return None
-        return as_chains(problem, chip, qubits)
 
 
 @per_chip

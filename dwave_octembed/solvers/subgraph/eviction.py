@@ -6,6 +6,7 @@ has to be placed again grows heavier, so the hard variables settle first and the
 A contested qubit grows dearer, which pushes variables out of crowded places.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,16 +18,19 @@ from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.rng import below, kernel_rng
 from dwave_octembed._core.structure import UNREACHED, component_roots, far_pivots, hops_from
 from dwave_octembed.hardware.chip import Chip, per_chip
-from dwave_octembed.hardware.texture import Texture
+from dwave_octembed.hardware.texture import Texture, cycles_of
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.solvers.subgraph.assignment import WAITING, as_chains, count_waiting
 
 _MOST_DEGREE = 0.4  # the problem's mean degree, as a share of the chip's
-_FEW_CYCLES = 2  # times the chip's mean degree
+_TINY = 23  # variables, however dense
+_FEW_CYCLES = 2.5  # times the chip's mean degree
 _LARGEST = 1000  # variables; in a larger mesh, flaws freeze in as it grows
 _PATIENCE = 40  # fruitless moves per variable
+_NEAR_MISS = 3  # waiting variables, after which the search starts again
+_RESTARTS, _MOST_STARTS = 300, 6  # a limit on the starts times the variables, and on the starts
 
 _FREE = _NO_QUBIT = -1
 _CONTEST_PRICE = 4  # what a qubit gains in price when it changes hands, in units of weight
@@ -54,16 +58,63 @@ def is_mesh(problem: Problem) -> bool:
     return Texture(problem).is_meshed
 
 
+def is_likely_subgraph(problem: Problem, chip: Chip) -> bool:
+    """Return whether the problem may fit in so many ways that a local search finds one."""
+    return _is_pliable(problem, chip) and may_be_subgraph(problem, chip)
+
+
+def _is_pliable(problem: Problem, chip: Chip) -> bool:
+    """Return whether the problem is tiny, or else sparse and either tree-like or a mesh."""
+    size, couplers = problem.num_nodes, chip.graph.degrees.mean()
+    if size <= _TINY:
+        return True
+    if size > _LARGEST or 2 * problem.num_edges / size > _MOST_DEGREE * couplers:
+        return False
+    num_cycles = problem.num_edges - (problem.degrees > 0).sum()
+    return num_cycles <= _FEW_CYCLES * couplers or Texture(problem).is_meshed
+
+
+def may_be_subgraph(problem: Problem, chip: Chip) -> bool:
+    """Return false if the problem's degrees or short cycles prove that it needs chains."""
+    offered = _falling_degrees(chip)[: problem.num_nodes]
+    if len(offered) < problem.num_nodes or (np.sort(problem.degrees)[::-1] > offered).any():
+        return False
+    wires = chip.wires
+    return wires is None or not wires.exact or Texture(problem).may_fit(cycles_of(wires.lattice))
+
+
+@per_chip
+def _falling_degrees(chip: Chip) -> Ints:
+    return np.sort(chip.graph.degrees)[::-1]
+
+
 @dataclass(frozen=True)
-class EvictionEmbed:
+class SubgraphEmbed:
     """Grow the problem from the middle of the chip by local search. It succeeds or gives None."""
 
     def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
-        qubits = np.full(problem.num_nodes, WAITING)
-        qubits[middle_of(problem)] = middle_qubit(chip)
-        patience = _PATIENCE * problem.num_nodes * context.effort
-        qubits = complete(problem, chip.graph, qubits, patience, context)
-        return None if count_waiting(qubits) else as_chains(problem, chip, qubits)
+        size, root, qubit = problem.num_nodes, middle_of(problem), middle_qubit(chip)
+        for _ in range(min(math.ceil(_RESTARTS / size), _MOST_STARTS)):
+            qubits = np.full(size, WAITING)
+            qubits[root] = qubit
+            qubits = complete(
+                problem, chip.graph, qubits, _PATIENCE * size * context.effort, context
+            )
+            if not count_waiting(qubits):
+                return as_chains(problem, chip, qubits)
+            if count_waiting(qubits) > _NEAR_MISS or context.deadline.expired:
+                break
+            # A flaw that has frozen in yields sooner to a new start than to more moves.
+            root, qubit = context.rng.integers(size), _beside(qubit, chip, context)
+        return None
+
+
+EvictionEmbed = SubgraphEmbed
+
+
+def _beside(qubit: int, chip: Chip, context: Context) -> int:
+    """Return a random one of a qubit and its neighbours."""
+    return int(context.rng.choice(np.append(chip.graph.neighbors(qubit), qubit)))
 
 
 class _State(NamedTuple):
@@ -95,7 +146,7 @@ def complete(
     context: Context,
     forest: Branches | None = None,
 ) -> Ints:
-    """Return the fullest valid placement that is reached from a valid, partial one.
+    """Return the fullest valid assignment that is reached from a valid, partial one.
 
     Args:
         patience: After so many moves without a new record, the search ends.

@@ -113,7 +113,11 @@ def _stretch(parent: Ints, branches: Ints) -> tuple[IndexGraph, Ints]:
 
 
 def spread_branches(forest: Branches, qubits: Ints, chip: Chip) -> Ints:
-    """Return a placement of one root, extended by the variables that carry its largest branches."""
+    """Return an assignment of one root, extended by those that carry its largest branches.
+
+    Each placed variable lays the size of its branch on the qubits around it, as a load. A child
+    takes the free neighbour of its parent around which the load is least.
+    """
     (parent, size), points, qubits = forest, coordinates(chip), qubits.copy()
     is_free = ~np.isin(np.arange(len(points)), qubits)
     load = np.zeros(len(points), np.float32)
