@@ -41,8 +41,8 @@ from .paper.oct import OCTEmbed as OCTEmbed
 from .paper.qubit_reduce import QubitReduce as QubitReduce
 from .paper.virtual_embedding import VirtualEmbedding as VirtualEmbedding
 from .paper.virtual_hardware import VirtualHardware as VirtualHardware
+from .samplers.composite import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
-from .samplers.lazy import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .search.default import DefaultEmbed as DefaultEmbed
 from .simulator.sampler import SimulatedChipSampler as SimulatedChipSampler
 from .solvers.qubits.polish import Polish as Polish

@@ -209,7 +209,7 @@ def _result_rows(
 
 
 def _warn_of_breaks(plan: "Plan", reads: "Reads") -> None:
-    from dwave_octembed.samplers.reporting import MANY_BREAKS
+    from dwave_octembed.samplers.composite import MANY_BREAKS
 
     if plan.chain_strength != "tune" and reads.chain_break_fraction >= MANY_BREAKS:
         say(

@@ -1,1 +1,1 @@
-"""dimod composites that embed, and a simulated chip to sample them offline."""
+"""dimod samplers that embed. ``composite.py`` shows the way that a sample travels."""

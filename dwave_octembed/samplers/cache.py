@@ -1,14 +1,61 @@
-"""Remember what was found for a problem's structure and the settings of its search."""
+"""Remember chains, so that a model keeps them and a part of a model borrows them."""
 
+import hashlib
+import re
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Set
-from typing import Any, Generic, TypeVar
+from collections.abc import Hashable, Iterator, Mapping, Set
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 from weakref import WeakValueDictionary
 
+import dimod
 import numpy as np
 
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed.api.settings import CHAIN_ARGUMENTS
+from dwave_octembed.samplers.finder import Finder, Found
+from dwave_octembed.samplers.folder import CacheFiles
+
 Value = TypeVar("Value")
+
+_UUID = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}")
+_LEAST_SHARE = 0.5  # of a model's size; a smaller part deserves shorter chains of its own
+_WEIGHT_DECIMALS = 9
+
+
+class Memory(Generic[Value]):
+    """The most recently used values. Threads may share it, and a pickled copy starts empty."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._values: OrderedDict[Hashable, Value] = OrderedDict()
+        self._turns: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.size,)
+
+    def turn(self, key: Hashable) -> Any:
+        """Return a lock for one key, so that of the threads that need its value only one works."""
+        with self._lock:
+            return self._turns.setdefault(key, threading.Lock())
+
+    def get(self, key: Hashable) -> Value | None:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+            return self._values.get(key)
+
+    def put(self, key: Hashable, value: Value) -> None:
+        with self._lock:
+            self._values[key] = value
+            if len(self._values) > self.size:
+                self._values.popitem(last=False)
+
+    def items(self) -> list[tuple[Any, Value]]:
+        with self._lock:
+            return list(self._values.items())
 
 
 def settings_key(settings: Any) -> Hashable | None:
@@ -35,45 +82,166 @@ def _freeze(value: Any) -> Hashable:
     return value
 
 
-class SearchCache(Generic[Value]):
-    """The results of the most recently used searches. Threads may share it.
+class Outline:
+    """A model without its biases, in which random names are numbered as they appear.
 
-    ``functools.lru_cache`` would let two threads run the same search and get different chains.
+    ``dimod.cqm_to_bqm`` puts a fresh UUID into the names of each constraint's slack variables.
+
+    Attributes:
+        labels: Each lasting name's label in the model, sorted by name.
+        pairs: The interactions as places in ``labels``, sorted.
+        size: How many variables and interactions there are.
+        is_rigid: Whether the embedder's keywords name variables, so that no other model may pass
+            for this one.
     """
 
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self._values: OrderedDict[Hashable, Value] = OrderedDict()
-        self._turns: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
-        self._lock = threading.Lock()
+    def __init__(self, bqm: dimod.BQM, parameters: Mapping[str, Any]) -> None:
+        self.is_rigid = any(parameters.get(name) for name in CHAIN_ARGUMENTS)
+        labels = _lasting_names(bqm)
+        if self.is_rigid or len(labels) < bqm.num_variables:
+            labels = {v: v for v in bqm.variables}
+        self.labels = {name: labels[name] for name in sorted(labels, key=str)}
+        first, second, _ = bqm.to_numpy_vectors(list(self.labels.values())).quadratic
+        self._keys = np.sort(self._pair_keys(first, second))
+        self.size = len(labels) + len(first)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Locks cannot be pickled, so a copy starts empty."""
-        return type(self), (self.size,)
+    @property
+    def key(self) -> Hashable:
+        """Equal for models with the same variables and interactions."""
+        return tuple(self.labels), self._keys.tobytes()
 
-    def find(
-        self, serves: Callable[[Any, Value], bool], size: Callable[[Any], int]
-    ) -> Value | None:
-        """Return the value with the smallest key among those that serve, if there is one."""
-        with self._lock:
-            key = min((k for k, v in self._values.items() if serves(k, v)), key=size, default=None)
-            if key is None:
-                return None
-            self._values.move_to_end(key)
-            return self._values[key]
+    @property
+    def pairs(self) -> Ints:
+        return np.array(np.divmod(self._keys, max(len(self.labels), 1))).T
 
-    def get(self, key: Hashable, search: Callable[[], Value]) -> tuple[Value, bool]:
-        """Return the key's value and whether it was known. A search that raises is not stored."""
-        with self._lock:
-            turn = self._turns.setdefault(key, threading.Lock())
-        with turn:  # only threads that want the same key wait for each other
-            with self._lock:
-                if key in self._values:
-                    self._values.move_to_end(key)
-                    return self._values[key], True
-            value = search()
-            with self._lock:
-                self._values[key] = value
-                if len(self._values) > self.size:
-                    self._values.popitem(last=False)
-            return value, False
+    @property
+    def lender_sizes(self) -> range:
+        """The sizes of the models whose chains this one may borrow."""
+        return range(0) if self.is_rigid else range(self.size, int(self.size / _LEAST_SHARE) + 1)
+
+    def may_borrow_from(self, other: Self) -> bool:
+        """Return whether this is most of the other model."""
+        if other.size not in self.lender_sizes or not self.labels.keys() <= other.labels.keys():
+            return False
+        place_of = {name: place for place, name in enumerate(other.labels)}
+        places = np.array([place_of[name] for name in self.labels], np.int64)
+        return bool(np.isin(other._pair_keys(*places[self.pairs.T]), other._keys).all())
+
+    def weights_key(self, bqm: dimod.BQM) -> str:
+        """Return a digest of the shares of the weight, on which what to drop depends."""
+        order = [self.labels[name] for name in sorted(self.labels, key=repr)]
+        biases = bqm.to_numpy_vectors(order, sort_indices=True).quadratic.biases
+        weights = np.abs(biases.astype(float))
+        shares = np.round(weights / (weights.max(initial=0) or 1), _WEIGHT_DECIMALS)
+        return hashlib.sha256(shares.tobytes()).hexdigest()
+
+    def _pair_keys(self, first: Ints, second: Ints) -> Ints:
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        return low.astype(np.int64) * len(self.labels) + high
+
+
+def _lasting_names(bqm: dimod.BQM) -> dict[Hashable, Hashable]:
+    numbers: dict[str, int] = {}
+
+    def numbered(match: re.Match[str]) -> str:
+        return f"#{numbers.setdefault(match[0], len(numbers))}"
+
+    return {_UUID.sub(numbered, v) if isinstance(v, str) else v: v for v in bqm.variables}
+
+
+class _Key(NamedTuple):
+    model: Hashable
+    settings: Hashable
+    weights: str | None = None  # only chains that drop interactions depend on them
+
+
+class _Entry(NamedTuple):
+    """Chains, and the model that they serve."""
+
+    outline: Outline
+    found: Found
+
+    def for_model(self, outline: Outline) -> Found | None:
+        """Return the chains under the labels of a model that is all or part of this one."""
+        if self.outline.labels == outline.labels:
+            return self.found
+        if self.found.has_own_structure:
+            return None
+        return self.found.renamed({self.outline.labels[n]: v for n, v in outline.labels.items()})
+
+
+class ChainCache:
+    """The chains of a composite's recent models, and of those in its folder if it has one."""
+
+    def __init__(self, size: int, folder: Path | None) -> None:
+        self._folder = folder
+        # With a memory of their own, a model's many parts do not push the model out.
+        self._owned: Memory[_Entry] = Memory(size)
+        self._borrowed: Memory[_Entry] = Memory(size)
+
+    def chains_for(self, bqm: dimod.BQM, finder: Finder) -> tuple[Found, bool]:
+        """Return chains for a model, and whether they come from an earlier search."""
+        settings = settings_key((_Identity(finder.embedder), finder.parameters))
+        if settings is None or not (self._owned.size or self._folder):
+            return finder.search(bqm), False
+        outline = Outline(bqm, finder.parameters)
+        whole = _Key(outline.key, settings)
+        partial = whole._replace(weights=outline.weights_key(bqm) if finder.partial else None)
+        with self._owned.turn(whole):
+            entry = self._owned.get(whole) or self._owned.get(partial)
+            memory = self._owned
+            if entry is None and (entry := self._borrowed.get(whole)):
+                memory = self._borrowed
+            earlier = entry.for_model(outline) if entry else None
+            if earlier and earlier.target is finder.target:
+                return earlier, True
+
+            # A model's own chains come before any that it could borrow, so it never changes them.
+            files = self._files(outline, partial.weights, finder)
+            found = finder.adopt(earlier, bqm) if earlier else None
+            if found is None and files:
+                found = files.load_own(bqm)
+            if found is None and (found := self._borrow(bqm, outline, settings, finder)):
+                memory = self._borrowed if entry is None else memory
+            if found is None and files:
+                found = files.load_other(bqm)
+            is_reused = found is not None
+            found = found or finder.search(bqm)
+            if files:
+                files.save(found)
+            memory.put(partial if found.is_partial else whole, _Entry(outline, found))
+            return found, is_reused
+
+    def _borrow(
+        self, bqm: dimod.BQM, outline: Outline, settings: Hashable, finder: Finder
+    ) -> Found | None:
+        """Return the chains of the smallest model that holds this one."""
+        for key, entry in sorted(self._owned.items(), key=lambda item: item[1].outline.size):
+            is_whole = key.settings == settings and key.weights is None
+            if is_whole and outline.may_borrow_from(entry.outline):
+                lent = entry.for_model(outline)
+                if lent and (found := finder.adopt(lent, bqm)):
+                    self._owned.get(key)  # lending is a use
+                    return found
+        return None
+
+    def _files(self, outline: Outline, weights: str | None, finder: Finder) -> CacheFiles | None:
+        if self._folder is None or not outline.size:
+            return None
+        return CacheFiles.open(self._folder, outline, weights, finder)
+
+
+class _Identity:
+    """Equal only for the same object, which it keeps alive so that its id is not used again.
+
+    An embedder need not be hashable.
+    """
+
+    def __init__(self, held: object) -> None:
+        self._held = held
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and other._held is self._held
+
+    def __hash__(self) -> int:
+        return id(self._held)

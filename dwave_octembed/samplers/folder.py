@@ -1,34 +1,38 @@
-"""Keep embeddings in a folder that several processes may share.
+"""Keep chains in a folder that several processes may share.
 
 A file is named ``SETTINGS-SIZE-MODEL-CHIP.json``: three digests, and the model's size. Names only
 say where to look. Whatever a file holds is verified before it is used.
 """
 
 import hashlib
+import inspect
 import re
-from collections.abc import Collection, Hashable, Iterator, Mapping, Set
+import sys
+from collections.abc import Collection, Hashable, Mapping, Set
 from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import CodeType
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import dimod
 import numpy as np
 
 from dwave_octembed._core.checks import warn_caller
-from dwave_octembed.formats.embeddings import load_embedding, save_embedding
-from dwave_octembed.jobs.mending import check_embedding, mend_embedding
-from dwave_octembed.samplers.outline import Outline
-from dwave_octembed.samplers.placement import (
-    Coupler,
-    FindEmbedding,
-    Placement,
-    our_keywords,
-    placement_of,
+from dwave_octembed.formats.embeddings import (
+    load_copies,
+    load_embedding,
+    save_copies,
+    save_embedding,
 )
+from dwave_octembed.samplers.finder import Finder, Found
+
+if TYPE_CHECKING:
+    from dwave_octembed.samplers.cache import Outline
 
 _DIGEST_LENGTH = 16
-_MOST_CANDIDATES = 16  # files that are read for one model
-_MOST_DAMAGE = 0.5  # the share of broken chains beyond which a fresh search does better
+_MOST_CANDIDATES = 16  # files of other models and chips that are read for one model
+_PACKAGE = "dwave_octembed"
 
 
 class _Name(NamedTuple):
@@ -45,89 +49,98 @@ class CacheFiles:
         folder: Where the files lie.
         outline: The model.
         weights: Its ``weights_key`` if interactions may be dropped, and otherwise None.
-        couplers: The chip.
-        embedder: What would search for chains.
-        parameters: Its keywords.
+        finder: What would search for chains.
+
+    Raises:
+        TypeError: If another process could not tell the embedder or its keywords from others.
     """
 
     def __init__(
-        self,
-        folder: Path,
-        outline: Outline,
-        weights: str | None,
-        couplers: Collection[Coupler],
-        embedder: FindEmbedding,
-        parameters: dict[str, Any],
+        self, folder: Path, outline: "Outline", weights: str | None, finder: Finder
     ) -> None:
-        self._folder, self._outline = folder, outline
-        self._couplers, self._parameters = couplers, parameters
-        model = _graph_digest(outline.variables, outline.interactions)
-        chip = _graph_digest({qubit for coupler in couplers for qubit in coupler}, couplers)
-        self._name = _Name(_digest((embedder, parameters)), outline.size, model, chip)
-        # Chains that drop interactions are out of sight of any search for a whole embedding.
-        self._partial_name = self._name._replace(settings=_digest((self._name.settings, weights)))
-        self._is_partial = weights is not None
+        self._folder, self._outline, self._weights, self._finder = folder, outline, weights, finder
+        self._own_file_has: Found | None = None
+        names, couplers = list(outline.labels), finder.target.couplers
+        self._name = _Name(
+            _digest(_portable((finder.embedder, finder.parameters, finder.copies))),
+            outline.size,
+            _graph_digest(names, [(names[u], names[v]) for u, v in outline.pairs.tolist()]),
+            _graph_digest({qubit for coupler in couplers for qubit in coupler}, couplers),
+        )
+        # Release 0.2 named a file by the settings' repr, which is the same for a class's objects.
+        by_repr = finder.embedder, finder.parameters
+        is_telling = finder.copies is None and " object>" not in _text(by_repr)
+        self._settings = [self._name.settings, *([_digest(by_repr)] if is_telling else [])]
 
-    def load(self, bqm: dimod.BinaryQuadraticModel) -> Placement | None:
-        """Return stored chains that serve the model, mended if the chip has changed."""
-        for name in self._candidates():
-            if placement := self._read(name, bqm):
-                if name.chip != self._name.chip:
-                    self.save(placement)
-                return placement
+    @classmethod
+    def open(cls, *arguments: Any) -> Self | None:
+        """Return the files, or warn and return None if the settings cannot be stored."""
+        try:
+            return cls(*arguments)
+        except (TypeError, RecursionError) as error:
+            warn_caller(f"The chains were not stored in cache_dir: {error}")
+            return None
+
+    def load_own(self, bqm: dimod.BQM) -> Found | None:
+        """Return the chains that were stored for this model and this chip."""
+        for is_partial in (False, True) if self._weights else (False,):
+            for settings in self._settings:
+                name = self._name._replace(settings=settings)
+                if found := self._read(name, bqm, is_partial):
+                    self._own_file_has = found
+                    return found
         return None
 
-    def save(self, placement: Placement) -> None:
-        """Write chains for the model. If that fails, warn and go on."""
-        if placement.has_own_structure:
-            return
-        labels = self._outline.labels
-        chains = {name: placement.chains.get(label, ()) for name, label in labels.items()}
-        path = self._path(self._partial_name if placement.is_partial else self._name)
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            save_embedding(chains, path, seed=placement.seed)
-        except (OSError, ValueError) as error:
-            warn_caller(f"The chains were not stored in cache_dir: {error}")
-
-    def _candidates(self) -> Iterator[_Name]:
-        """Yield the model's own file, those from other chips, and those of larger models."""
-        own = self._name
-        yield own
-        found = []
-        for path in self._folder.glob(f"{own.settings}-*.json"):
+    def load_other(self, bqm: dimod.BQM) -> Found | None:
+        """Return the model's chains from another chip, mended, or those of a larger model."""
+        own, ranked = self._name, []
+        for path in self._folder.glob("*.json"):
             with suppress(ValueError, OSError):  # a stranger's file, or one that has just gone
                 settings, size, model, chip = path.stem.split("-")
                 name = _Name(settings, int(size), model, chip)
-                is_larger = chip == own.chip and self._outline.may_borrow_from(name.size)
-                if name != own and (model == own.model or is_larger):
-                    found.append((model != own.model, -path.stat().st_mtime, name))
-        yield from (name for *_, name in sorted(found)[:_MOST_CANDIDATES])
-        if self._is_partial:
-            yield self._partial_name
+                is_same_model, is_same_chip = model == own.model, chip == own.chip
+                may_lend = is_same_chip and name.size in self._outline.lender_sizes
+                if settings in self._settings and (not is_same_chip if is_same_model else may_lend):
+                    ranked.append((not is_same_model, -name.size, -path.stat().st_mtime, name))
+        for *_, name in sorted(ranked)[:_MOST_CANDIDATES]:
+            if found := self._read(name, bqm, is_partial=False):
+                return found
+        return None
 
-    def _read(self, name: _Name, bqm: dimod.BinaryQuadraticModel) -> Placement | None:
-        labels, is_partial = self._outline.labels, name == self._partial_name
+    def save(self, found: Found) -> None:
+        """Write chains as the model's own. If that fails, warn and go on."""
+        if found is self._own_file_has or found.has_own_structure:
+            return
+        copies = found.renamed({label: name for name, label in self._outline.labels.items()}).copies
+        path = self._path(self._name, found.is_partial)
         try:
-            stored = load_embedding(self._path(name))
-            chains = {label: stored[lasting] for lasting, label in labels.items()}
-        except (OSError, ValueError, KeyError):
-            return None
-        source = [(v, v) for v in chains] if is_partial else bqm
-        num_broken = len(check_embedding(chains, source, self._couplers))
-        if num_broken > (name.chip != self._name.chip) * _MOST_DAMAGE * len(chains):
-            return None
-        keywords = our_keywords(self._parameters)
-        keywords.update(initial_chains=(), skip_initialization=False)
-        mended = mend_embedding(chains, source, self._couplers, **keywords)
-        if mended.failure:
-            return None
-        seed = stored.seed if mended.chains == chains else None
-        return placement_of(
-            mended.chains, self._couplers, self._parameters, seed, mended.stages, is_partial
-        )
+            self._folder.mkdir(parents=True, exist_ok=True)
+            if self._finder.copies is None:
+                save_embedding(copies[0], path, seed=found.seed)
+            else:
+                save_copies(copies, path, seed=found.seed)
+        except (OSError, ValueError) as error:
+            warn_caller(f"The chains were not stored in cache_dir: {error}")
 
-    def _path(self, name: _Name) -> Path:
+    def _read(self, name: _Name, bqm: dimod.BQM, is_partial: bool) -> Found | None:
+        finder, path = self._finder, self._path(name, is_partial)
+        try:
+            stored = [load_embedding(path)] if finder.copies is None else load_copies(path)
+            seed = stored[0].seed
+            labels = self._outline.labels.items()
+            copies = [{label: tuple(copy[lasting]) for lasting, label in labels} for copy in stored]
+        except (OSError, ValueError, LookupError):
+            return None
+        # By its repr, minorminer's find_embedding is ours. Only our searches record a seed.
+        is_by_repr = name.settings != self._name.settings
+        if is_by_repr and seed is not None and not is_partial and not _is_ours(finder.embedder):
+            return None
+        earlier = Found(copies, None, finder.parameters, seed, is_partial=is_partial)
+        return finder.adopt(earlier, bqm, may_mend=name.chip != self._name.chip)
+
+    def _path(self, name: _Name, is_partial: bool) -> Path:
+        if is_partial:  # out of sight of any search for a whole embedding
+            name = name._replace(settings=_digest((name.settings, self._weights)))
         return self._folder / f"{'-'.join(map(str, name))}.json"
 
 
@@ -155,3 +168,49 @@ def _text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"({','.join(map(_text, value))})"
     return re.sub(r" at 0x[0-9a-fA-F]+(?=>)", "", repr(value))
+
+
+def _portable(value: Any) -> Any:
+    """Return plain data that tells a value from others in any process, by the rules of pickle.
+
+    Raises:
+        TypeError: For a lambda, a closure, or whatever else pickle refuses.
+    """
+    if isinstance(value, None | str | bytes | int | float | np.ndarray | np.generic):
+        return value
+    if isinstance(value, Mapping):
+        return {_text(_portable(entry)) for entry in value.items()}
+    if isinstance(value, Set):
+        return {_text(_portable(entry)) for entry in value}
+    if type(value) in (list, tuple):
+        return list(map(_portable, value))
+    if isinstance(value, CodeType):
+        return _portable((value.co_code, value.co_consts, value.co_names))
+    if inspect.isclass(value) or (inspect.isroutine(value) and not inspect.ismethod(value)):
+        return _portable_definition(value)
+    recipe = value.__reduce_ex__(4)
+    if isinstance(recipe, str):  # the name of a singleton
+        return recipe
+    return _portable((*recipe[:3], *(list(items or ()) for items in recipe[3:5])))
+
+
+def _portable_definition(value: Any) -> Any:
+    module, name = value.__module__, value.__qualname__
+    try:
+        is_importable = attrgetter(name)(sys.modules[module]) is value
+    except (AttributeError, KeyError):
+        is_importable = False
+    if not is_importable:
+        raise TypeError(
+            f"another process cannot tell {name} from its like; define it at the top of a module"
+        )
+    if _is_ours(value):
+        return _PACKAGE, name  # a release may move it to another module
+    if inspect.isfunction(value) and module.partition(".")[0] not in sys.stdlib_module_names:
+        # Two scripts, or two versions of one, may use the same name.
+        return module, name, _portable((value.__code__, value.__defaults__, value.__kwdefaults__))
+    return module, name
+
+
+def _is_ours(value: Any) -> bool:
+    return str(getattr(value, "__module__", "")).partition(".")[0] == _PACKAGE

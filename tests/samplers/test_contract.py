@@ -55,7 +55,9 @@ def test_dimod_interfaces(composite, chip):
     dimod.testing.assert_sampler_api(sampler)
     dimod.testing.assert_composite_api(sampler)
     assert isinstance(sampler, EmbeddingComposite)
-    assert sampler.parameters == EmbeddingComposite(chip).parameters
+    assert sampler.parameters == EmbeddingComposite(chip).parameters | {
+        "num_spin_reversal_transforms": []
+    }
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])

@@ -183,7 +183,7 @@ def test_a_model_that_fits_loses_nothing_and_one_with_too_many_variables_is_refu
     report = checked(sampler, clique(6))
     assert (report["dropped_interactions"], report["kept_weight"]) == ([], 1)
     assert checked(sampler, clique(6, seed=1))["reused"]
-    with pytest.raises(ValueError, match=r"33 variables.*dwave-hybrid"):
+    with pytest.raises(ValueError, match=r"33 variables.*DecomposingSampler"):
         sampler.sample(clique(33))
     with pytest.raises(ValueError, match="partial must be True or False"):
         OCTEmbeddingComposite(SMALL_CHIP, partial="variables")

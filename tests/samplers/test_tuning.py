@@ -9,13 +9,13 @@ import dimod.testing
 import numpy as np
 import pytest
 from dwave.embedding.chain_breaks import discard
-from dwave.embedding.chain_strength import uniform_torque_compensation
+from dwave.embedding.chain_strength import uniform_torque_compensation as OCEAN
 from dwave.samplers import SimulatedAnnealingSampler
 from dwave.system.testing import MockDWaveSampler
 from dwave.system.warnings import ChainBreakWarning
 
 from dwave_octembed import SimulatedChipSampler, find_triad_embedding
-from dwave_octembed.samplers.tuning import Trial, tune
+from dwave_octembed.samplers.strength import Limits, Trial, tune
 from tests.samplers.helpers import Counting, Recording, clique, mean_energy
 
 # The constraint pulls all of a chain's neighbours one way, so Ocean's default is too weak.
@@ -28,26 +28,26 @@ def on_long_chains(composite):
 
 @pytest.mark.parametrize("factor", [0.15, 0.4, 1, 3, 10])
 def test_the_search_comes_close_to_the_best_strength(factor):
-    best = factor * uniform_torque_compensation(clique(5))
+    best = factor * 2.5
 
     def pilot(strength, reads):
         """Far from the best, all strengths are equally bad."""
         energy = min(0, abs(math.log2(strength / best)) - 1.5)
         return Trial(strength, reads, energy, 0.5 * (strength < 1.2 * best))
 
-    tuning = tune(clique(5), pilot, 100)
-    assert abs(math.log2(tuning.chain_strength / best)) <= 0.5
-    assert sum(trial.num_reads for trial in tuning.trials) == 100
+    strength, trials = tune(pilot, 2.5, Limits(), 100, 0)
+    assert abs(math.log2(strength / best)) <= 0.5
+    assert sum(trial.num_reads for trial in trials) == 100
 
 
 def test_many_breaks_warn_and_tuning_mends_them(composite, recwarn):
     sampler = on_long_chains(composite)
     with pytest.warns(ChainBreakWarning, match='chain_strength="tune"') as caught:
-        untuned = sampler.sample(CHOICE, num_reads=20, seed=0, chain_break_fraction=False)
+        untuned = sampler.sample(CHOICE, OCEAN, num_reads=20, seed=0, chain_break_fraction=False)
     assert caught[0].filename == __file__
     assert "tuning" not in untuned.info
     assert mean_energy(untuned) > 1
-    sampler.sample(CHOICE, num_reads=20, seed=0, warnings="ignore")
+    sampler.sample(CHOICE, OCEAN, num_reads=20, seed=0, warnings="ignore")
     sampler.sample(CHOICE, 100, num_reads=20, seed=0)
 
     tuned = sampler.sample(CHOICE, "tune", num_reads=20, seed=0, return_embedding=True)
@@ -58,12 +58,12 @@ def test_many_breaks_warn_and_tuning_mends_them(composite, recwarn):
     assert not recwarn.list
 
 
-def test_tuning_beats_the_default_on_oceans_annealer(composite, chip):
+def test_tuning_beats_oceans_strength_on_oceans_annealer(composite, chip):
     child = dimod.StructureComposite(SimulatedAnnealingSampler(), chip.nodelist, chip.edgelist)
     sampler, keywords = composite(child, Counting()), {"num_sweeps": 200, "num_reads": 200}
     tuned, default = (
         mean_energy(sampler.sample(clique(14), strength, warnings="ignore", seed=0, **keywords))
-        for strength in ("tune", None)
+        for strength in ("tune", OCEAN)
     )
     assert tuned < default - 0.5  # several standard errors
 
@@ -86,7 +86,8 @@ def test_it_spends_its_reads_once_for_a_model(composite, chip, budget):
     assert spent(backwards, num_reads=7, seed=3) == 0
     assert spent(bqm, num_sweeps=20) == budget
     bqm.scale(2)
-    assert spent(bqm) == budget
+    assert spent(bqm) == 0
+    assert spent(bqm + dimod.generators.combinations(8, 2, 9, "SPIN")) == budget
 
 
 def test_threads_tune_once(composite, chip):

@@ -1,0 +1,227 @@
+"""Call the child: a QPU's controls go from the variables to the qubits, and spins are reversed."""
+
+import math
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import dimod
+import numpy as np
+from dwave.preprocessing.composites import SpinReversalTransformComposite
+from dwave.system.composites.embedding import EmbeddingComposite
+
+from dwave_octembed._core.arrays import Flags
+from dwave_octembed._core.checks import NUM_SEEDS, check_count
+from dwave_octembed.samplers.chain_map import ChainMap
+from dwave_octembed.simulator.sampler import SimulatedChipSampler
+
+NUM_TRANSFORMS = "num_spin_reversal_transforms"
+_SIGNED_CONTROLS = "initial_state", "initial_states", "flux_biases"
+
+
+def way_down(sampler: Any) -> Iterator[Any]:
+    """Yield a sampler and those below it, down to the last that sees the qubits' own labels."""
+    yield sampler
+    # A composite with a structure of its own, such as a tiling, may move the qubits.
+    may_move = isinstance(sampler, dimod.Structured | EmbeddingComposite)
+    keeps_labels = isinstance(sampler, dimod.StructureComposite) or not may_move
+    if keeps_labels and len(getattr(sampler, "children", ())) == 1:
+        yield from way_down(sampler.children[0])
+
+
+def simulated_chip(child: Any) -> SimulatedChipSampler | None:
+    """Return the simulated chip that gets the qubits under their own labels, if there is one."""
+    *_, last = way_down(child)
+    return last if isinstance(last, SimulatedChipSampler) else None
+
+
+def map_controls(child: Any, chain_map: ChainMap, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keywords for the child, with what was given by variable spread over the chains.
+
+    Raises:
+        ValueError: If a control names an unknown variable, or is out of range.
+    """
+    keywords = dict(keywords)
+    if keywords.get("initial_state") is not None:
+        keywords["initial_state"] = _spread(_state(keywords["initial_state"], chain_map), chain_map)
+    for name in "flux_biases", "anneal_offsets":
+        if hasattr(keywords.get(name), "keys"):
+            keywords[name] = _control_by_qubit(name, dict(keywords[name]), child, chain_map)
+    chip = simulated_chip(child)
+    if chip and "chains" in chip.parameters and "chains" in child.parameters:
+        keywords.setdefault("chains", chain_map.chains)
+    return keywords
+
+
+def _spread(by_variable: Mapping[Hashable, Any], chain_map: ChainMap) -> dict[Hashable, Any]:
+    return {
+        qubit: value
+        for copy in chain_map.copies
+        for v, value in by_variable.items()
+        for qubit in copy[v]
+    }
+
+
+def _state(state: Any, chain_map: ChainMap) -> dict[Hashable, Any]:
+    """Read a mapping, a list of pairs, or a list by variable. As in Ocean, it may hold more."""
+    if isinstance(state, str) or not hasattr(state, "__iter__"):
+        raise TypeError(f"initial_state must be a mapping or a list, not {type(state).__name__}")
+    if not hasattr(state, "keys"):
+        state = list(state)
+        if not all(isinstance(entry, Collection) for entry in state):
+            state = enumerate(state)
+    state = dict(state)
+    for v in chain_map.variables:
+        if v not in state:
+            raise ValueError(f"initial_state has no value for the variable {v!r}")
+        if state[v] not in (-1, 0, 1):
+            raise ValueError(f"initial_state must be -1, 0 or 1 for {v!r}, not {state[v]!r}")
+    return {v: int(state[v]) for v in chain_map.variables}
+
+
+def _control_by_qubit(
+    name: str, by_variable: dict[Hashable, Any], child: Any, chain_map: ChainMap
+) -> Any:
+    """Return a QPU's list for a control, with 0 for every qubit that it does not name."""
+    for v, value in by_variable.items():
+        if v not in chain_map.copies[0]:
+            raise ValueError(f"{name} names {v!r}, which is not a variable of the model")
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise ValueError(f"{name} must be a finite number for {v!r}, not {value!r}")
+    by_qubit = _spread({v: float(value) for v, value in by_variable.items()}, chain_map)
+    *_, last = way_down(child)
+    if getattr(last, "takes_controls_by_variable", False):
+        return by_qubit
+    slots = _slots(name, child)
+    if name == "anneal_offsets" and (ranges := last.properties.get("anneal_offset_ranges")):
+        for qubit, (low, high) in zip(slots, ranges, strict=False):
+            if qubit in by_qubit and not low <= by_qubit[qubit] <= high:
+                v = next(v for copy in chain_map.copies for v in copy if qubit in copy[v])
+                raise ValueError(
+                    f"anneal_offsets is {by_qubit[qubit]:g} for {v!r}, outside the range "
+                    f"[{low:g}, {high:g}] of its qubit {qubit!r}"
+                )
+    return [by_qubit.get(qubit, 0.0) for qubit in slots]
+
+
+def _slots(name: str, child: Any) -> Sequence[Hashable]:
+    """Return the qubit that each entry of a QPU's list addresses. Missing qubits have one too."""
+    *_, last = samplers = list(way_down(child))
+    if isinstance(last, dimod.Composite):
+        raise ValueError(
+            f"{name} cannot follow the chains through a {type(last).__name__}, which moves the "
+            "qubits: put that composite above this one, or leave it out"
+        )
+    qubits = next((s.nodelist for s in reversed(samplers) if hasattr(s, "nodelist")), [])
+    if all(isinstance(qubit, Integral) and int(qubit) >= 0 for qubit in qubits):
+        size = last.properties.get("num_qubits", max(qubits, default=-1) + 1)
+        if all(qubit < size for qubit in qubits):
+            return range(size)
+    return qubits
+
+
+def call_child(child: Any, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> dimod.SampleSet:
+    """Sample a model on the qubits, with a job for each spin-reversal transform. It never waits."""
+    keywords = dict(keywords)
+    count = keywords.pop(NUM_TRANSFORMS, None)
+    if count is not None:
+        check_count(NUM_TRANSFORMS, count, 0)
+    seed = keywords.get("seed")
+    reversers = [s for s in way_down(child) if isinstance(s, SpinReversalTransformComposite)]
+    if reversers:
+        signed = [name for name in _SIGNED_CONTROLS if keywords.get(name) is not None]
+        if not signed:
+            return child.sample(bqm, **keywords, **{NUM_TRANSFORMS: count})
+        if len(reversers) > 1 or keywords.get("srts") is not None:
+            raise ValueError(
+                f"the SpinReversalTransformComposite below would scramble {signed[0]}: "
+                f"leave it out, and pass {NUM_TRANSFORMS}"
+            )
+        # Ocean's composite leaves the controls as they are, so it rests while we do its work.
+        count, keywords[NUM_TRANSFORMS] = 1 if count is None else count, 0
+    if not count:
+        return child.sample(bqm, **keywords)
+
+    if keywords.get("initial_states") is not None:
+        raise ValueError("spin reversals need initial_state by variable, not initial_states")
+    rng = reversers[0].rng if reversers else np.random.default_rng(seed)
+    flips = rng.random((count, bqm.num_variables)) > 0.5
+    qubits, answers = list(bqm.variables), []
+    for job, flipped in enumerate(flips):
+        reversed_qubits = {qubits[i] for i in np.flatnonzero(flipped)}
+        controls = _reversed_controls(keywords, reversed_qubits, child, bqm.vartype)
+        if job and isinstance(seed, Integral):  # or every job might give the same reads
+            controls["seed"] = int(np.random.default_rng([int(seed), job]).integers(NUM_SEEDS))
+        answers.append(child.sample(_reversed_model(bqm, flipped), **controls))
+    return dimod.SampleSet.from_future(_Jobs(answers, qubits, flips))
+
+
+def _reversed_model(bqm: dimod.BQM, flipped: Flags) -> dimod.BQM:
+    qubits, sign = list(bqm.variables), np.where(flipped, -1, 1)
+    spins = bqm.change_vartype(dimod.SPIN, inplace=False)
+    h, (first, second, j), offset = spins.to_numpy_vectors(qubits)[:3]
+    couplers = first, second, j * sign[first] * sign[second]
+    model = dimod.BQM.from_numpy_vectors(h * sign, couplers, offset, "SPIN", variable_order=qubits)
+    return model.change_vartype(bqm.vartype, inplace=True)
+
+
+def _reversed_controls(
+    keywords: Mapping[str, Any], qubits: set[Hashable], child: Any, vartype: dimod.Vartype
+) -> dict[str, Any]:
+    """Return the keywords with the initial state and the flux biases of these qubits reversed."""
+    keywords = dict(keywords)
+    if (state := keywords.get("initial_state")) is not None:
+        down = min(vartype.value)
+        keywords["initial_state"] = {
+            q: 1 if (value == 1) != (q in qubits) else down for q, value in state.items()
+        }
+    fluxes = keywords.get("flux_biases")
+    if isinstance(fluxes, Mapping):
+        keywords["flux_biases"] = {q: -flux if q in qubits else flux for q, flux in fluxes.items()}
+    elif fluxes is not None:
+        slots = _slots("flux_biases", child)
+        if len(fluxes) != len(slots):
+            raise ValueError(f"flux_biases has {len(fluxes)} entries for {len(slots)} qubits")
+        by_qubit = zip(slots, fluxes, strict=True)
+        keywords["flux_biases"] = [-flux if q in qubits else flux for q, flux in by_qubit]
+    return keywords
+
+
+class _Jobs:
+    """A future for the answers to several transforms, as one sample set on the original spins."""
+
+    def __init__(self, answers: list[dimod.SampleSet], qubits: list[Hashable], flips: Flags):
+        self._answers, self._qubits, self._flips = answers, qubits, flips
+
+    def done(self) -> bool:
+        return all(answer.done() for answer in self._answers)
+
+    def wait_id(self, timeout: float | None = None) -> str | None:
+        return self._answers[0].wait_id(timeout=timeout)
+
+    def result(self) -> dimod.SampleSet:
+        restored = []
+        for answer, flipped in zip(self._answers, self._flips, strict=True):
+            answer = answer.copy()
+            columns = [answer.variables.index(self._qubits[i]) for i in np.flatnonzero(flipped)]
+            values = answer.record.sample
+            values[:, columns] = sum(answer.vartype.value) - values[:, columns]
+            restored.append(answer)
+        samples = dimod.concatenate(restored)
+        samples.info.update(_joint_info([answer.info for answer in self._answers]))
+        return samples
+
+
+def _joint_info(infos: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return the first job's fields, with the ids, the warnings and the time of all jobs."""
+    info = dict(infos[0])
+    if "problem_id" in info:
+        info["problem_ids"] = [each.get("problem_id") for each in infos]
+    if "warnings" in info:
+        info["warnings"] = [warning for each in infos for warning in each.get("warnings", ())]
+    if isinstance(info.get("timing"), Mapping):
+        info["timing"] = timing = dict(info["timing"])
+        for name, value in timing.items():
+            if isinstance(value, Real) and not isinstance(value, bool) and "_per_" not in name:
+                timing[name] = sum(each["timing"][name] for each in infos)
+    return info
