@@ -10,9 +10,8 @@ from dwave_octembed.api.settings import (
     read_settings,
     shows_search_keywords,
 )
-from dwave_octembed.paper.cliques import NativeEmbed, TriadEmbed
+from dwave_octembed.paper.embedders import FastOCTEmbed, NativeEmbed, OCTEmbed, TriadEmbed
 from dwave_octembed.paper.exchange import ExchangeReduce
-from dwave_octembed.paper.oct import FastOCTEmbed, OCTEmbed
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 
 _shows_keywords = partial(shows_search_keywords, objective="qubits")

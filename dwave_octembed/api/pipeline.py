@@ -17,11 +17,10 @@ from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.paper.chain_templates import VirtualChains, default_template
+from dwave_octembed.paper.biclique import default_template
 from dwave_octembed.paper.exchange import ExchangeReduce
 from dwave_octembed.paper.qubit_reduce import QubitReduce
-from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
-from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.paper.virtual import VirtualChains, VirtualEmbedding, VirtualHardware
 from dwave_octembed.search.default import DefaultEmbed
 from dwave_octembed.search.engine import Say, Search, say_nothing, stage_name
 from dwave_octembed.solvers.qubits.even import Even

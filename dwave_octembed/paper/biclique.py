@@ -8,9 +8,8 @@ import numpy as np
 from dwave_octembed._core.arrays import Flags, Ints
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip, per_chip, read_chip
-from dwave_octembed.paper.biclique_lines import Lines
-from dwave_octembed.paper.biclique_windows import Selection, Windows
-from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.paper.lines import Lines, Selection, Windows
+from dwave_octembed.paper.virtual import VirtualHardware
 
 
 class Biclique(VirtualHardware):
@@ -138,3 +137,21 @@ class Biclique(VirtualHardware):
 def biclique_of(chip: Chip) -> Biclique:
     """Return the chip's biclique, with the selections that earlier calls have made on it."""
     return Biclique(chip)
+
+
+class BareHardware(VirtualHardware):
+    """Stands in for the biclique on a target that has none: each qubit is a virtual qubit."""
+
+    def __init__(self, chip: Chip) -> None:
+        self.chip, self.graph, self.labels = chip, chip.graph, chip.labels
+        self.psi = tuple((qubit,) for qubit in range(chip.graph.num_nodes))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "chip":
+            raise AttributeError(name)
+        return getattr(biclique_of(self.chip), name)  # which says that it needs a lattice
+
+
+def default_template(chip: Chip) -> VirtualHardware:
+    """Return the biclique of a lattice, or the bare qubits of any other target."""
+    return BareHardware(chip) if chip.wires is None else biclique_of(chip)

@@ -7,11 +7,9 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, flatten
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.paper.biclique import Biclique, biclique_of
-from dwave_octembed.paper.biclique_lines import NO_LINE
-from dwave_octembed.paper.chain_templates import BareHardware
-from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
-from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.paper.biclique import BareHardware, Biclique, biclique_of
+from dwave_octembed.paper.lines import NO_LINE
+from dwave_octembed.paper.virtual import VirtualEmbedding, VirtualHardware
 
 
 class Layout(NamedTuple):

@@ -9,7 +9,7 @@ from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding, count_conflicts, is_acceptable
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.paper.virtual import VirtualHardware
 from dwave_octembed.search.engine import (
     Pass,
     Route,

@@ -7,8 +7,7 @@ from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.paper.biclique import biclique_of
-from dwave_octembed.paper.cliques import KlymkoEmbed
-from dwave_octembed.paper.oct import FastOCTEmbed
+from dwave_octembed.paper.embedders import FastOCTEmbed, KlymkoEmbed
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.search.engine import Search
 from dwave_octembed.search.traits import Traits

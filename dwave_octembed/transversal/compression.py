@@ -17,14 +17,14 @@ from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel, step
-from dwave_octembed.transversal.decomposition import LEFT, TRANSVERSAL, make_minimal, two_color
+from dwave_octembed.transversal.sides import LEFT, TRANSVERSAL, make_minimal, two_color
 
 _WORK_PER_CALL = 1_000_000  # nodes and arcs visited: some milliseconds
 _NONE, _SOURCE = -1, -2
 _EXHAUSTED = -1  # the depth once every choice has been tried
 
 
-class _Search(NamedTuple):
+class _Compression(NamedTuple):
     start: Ints
     neighbor: Ints
     sides: Ints  # the coloring of the bipartite part
@@ -80,9 +80,9 @@ def _by_falling_degree(graph: IndexGraph, nodes: Ints) -> Ints:
     return nodes[np.argsort(-graph.degrees[nodes], kind="stable")]
 
 
-def _new_search(graph: IndexGraph, sides: Ints, members: Ints, work: Ints) -> _Search:
+def _new_search(graph: IndexGraph, sides: Ints, members: Ints, work: Ints) -> _Compression:
     entered_from, exited_from, queue = np.empty((3, graph.num_nodes), np.int32)
-    return _Search(
+    return _Compression(
         graph.adjacency.start,
         graph.adjacency.neighbor,
         sides,
@@ -99,7 +99,7 @@ def _new_search(graph: IndexGraph, sides: Ints, members: Ints, work: Ints) -> _S
 
 
 @kernel
-def _advance(search: _Search, depth: int, pause_at: int) -> int:
+def _advance(search: _Compression, depth: int, pause_at: int) -> int:
     """Search on from ``depth`` and return the new one: ``len(members)`` means success."""
     while _EXHAUSTED < depth < len(search.members) and search.work[0] < pause_at:
         member, side = search.members[depth], search.choice[depth]
@@ -123,14 +123,14 @@ def _advance(search: _Search, depth: int, pause_at: int) -> int:
 
 
 @step
-def _count_color(search: _Search, member: int, color: int, change: int) -> None:
+def _count_color(search: _Compression, member: int, color: int, change: int) -> None:
     search.work[0] += search.start[member + 1] - search.start[member]
     for arc in range(search.start[member], search.start[member + 1]):
         search.colored_neighbors[color, search.neighbor[arc]] += change
 
 
 @step
-def _may_compress(search: _Search, depth: int) -> bool:
+def _may_compress(search: _Compression, depth: int) -> bool:
     """Extend the paths to the choice at ``depth``, and return whether the cost is low enough."""
     limit = len(search.members)
     for later in range(depth + 1, len(search.members)):
@@ -138,7 +138,7 @@ def _may_compress(search: _Search, depth: int) -> bool:
         if search.colored_neighbors[0, member] and search.colored_neighbors[1, member]:
             limit -= 1  # it can only be deleted
     deleted = search.choice[depth] == TRANSVERSAL
-    cost = search.cost[depth] + deleted
+    cost = search.cost[depth] + (1 if deleted else 0)
     before = search.before[depth + 1]
     search.work[0] += len(before)
     for node in range(len(before)):
@@ -152,7 +152,7 @@ def _may_compress(search: _Search, depth: int) -> bool:
 
 
 @step
-def _add_path(search: _Search, before: Ints) -> bool:
+def _add_path(search: _Compression, before: Ints) -> bool:
     """Add a disjoint path from a node that must keep its color to one that must flip, if any."""
     sides, queued, done = search.sides, 0, 0
     search.work[0] += len(sides)
@@ -178,7 +178,7 @@ def _add_path(search: _Search, before: Ints) -> bool:
 
 
 @step
-def _enter(search: _Search, before: Ints, node: int, origin: int, queued: int) -> int:
+def _enter(search: _Compression, before: Ints, node: int, origin: int, queued: int) -> int:
     """Reach a node's entrance, queue the one exit that it leads to, and return the queue's size."""
     search.entered_from[node] = origin
     onward = node if before[node] == _NONE else before[node]
@@ -190,7 +190,7 @@ def _enter(search: _Search, before: Ints, node: int, origin: int, queued: int) -
 
 
 @step
-def _reroute(search: _Search, before: Ints, node: int) -> None:
+def _reroute(search: _Compression, before: Ints, node: int) -> None:
     """Apply the augmenting path that ends at this node's exit."""
     while node != _SOURCE:
         entered = search.exited_from[node]

@@ -11,9 +11,9 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import read_graph
-from dwave_octembed.transversal.decomposition import LEFT, RIGHT, TRANSVERSAL, transversal_size
 from dwave_octembed.transversal.exact import minimum_sides
 from dwave_octembed.transversal.greedy import greedy_sides
+from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL, transversal_size
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Flags, Ints
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel, step
-from dwave_octembed.transversal.decomposition import LEFT, RIGHT, TRANSVERSAL
+from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL
 
 _FORBIDDEN = 2**29  # above any true cost, yet three of them fit in int32
 _NONE = -1

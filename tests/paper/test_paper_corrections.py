@@ -16,8 +16,8 @@ from dwave_octembed import (
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.model.bounds import refutation
 from dwave_octembed.paper import exchange
-from dwave_octembed.paper.oct import lay_out
-from dwave_octembed.transversal.decomposition import LEFT, RIGHT, TRANSVERSAL
+from dwave_octembed.paper.embedders import lay_out
+from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL
 from tests.graphs import assert_valid
 from tests.paper.checks import assert_sound, indexed, on_lines, seeded
 

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed.transversal.decomposition import LEFT, RIGHT, TRANSVERSAL
+from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL
 
 
 def indexed(G):

@@ -4,8 +4,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dwave_octembed.transversal.balance import fit_sides, swap_sides
-from dwave_octembed.transversal.decomposition import TRANSVERSAL, transversal_size, two_color
+from dwave_octembed.transversal.sides import (
+    TRANSVERSAL,
+    fit_sides,
+    swap_sides,
+    transversal_size,
+    two_color,
+)
 
 from .checks import assert_valid, fits, indexed
 

@@ -6,12 +6,11 @@ import pytest
 
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.transversal import exact
-from dwave_octembed.transversal.bridges import delete_bridges
 from dwave_octembed.transversal.compression import compress_sides
-from dwave_octembed.transversal.decomposition import TRANSVERSAL, transversal_size
-from dwave_octembed.transversal.integer_program import integer_program_sides
+from dwave_octembed.transversal.exact import delete_bridges, integer_program_sides
 from dwave_octembed.transversal.labeled import minimum_oct
 from dwave_octembed.transversal.series_parallel import series_parallel_sides
+from dwave_octembed.transversal.sides import TRANSVERSAL, transversal_size
 
 from .checks import (
     assert_decomposes,

@@ -6,11 +6,15 @@ import pytest
 
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.rng import kernel_rng
-from dwave_octembed.transversal.decomposition import LEFT, RIGHT, transversal_size
-from dwave_octembed.transversal.greedy import greedy_sides
-from dwave_octembed.transversal.greedy_bitsets import make_bitsets, run_on_bitsets
-from dwave_octembed.transversal.greedy_buckets import make_buckets, run_on_buckets
+from dwave_octembed.transversal.greedy import (
+    greedy_sides,
+    make_bitsets,
+    make_buckets,
+    run_on_bitsets,
+    run_on_buckets,
+)
 from dwave_octembed.transversal.labeled import greedy_oct
+from dwave_octembed.transversal.sides import LEFT, RIGHT, transversal_size
 
 from .checks import (
     assert_decomposes,

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.paper.biclique import Biclique
-from dwave_octembed.paper.chain_templates import ChainTemplate, VirtualChains
-from dwave_octembed.paper.virtual_embedding import VirtualEmbedding
-from dwave_octembed.paper.virtual_hardware import VirtualHardware
+from dwave_octembed.paper.virtual import (
+    ChainTemplate,
+    VirtualChains,
+    VirtualEmbedding,
+    VirtualHardware,
+)
 from dwave_octembed.solvers.cooling import require_temperature
 from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start
