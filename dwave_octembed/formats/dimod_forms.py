@@ -6,12 +6,12 @@ from typing import Any
 
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
 from dwave_octembed.formats.literals import field, finite, label_from_json, parse_json
+from dwave_octembed.formats.settings import vartype_named
 from dwave_octembed.formats.terms import Entry, Terms, add_up
 
 BQM_MAGIC = b"DIMODBQM"
 _HEADER_START = len(BQM_MAGIC) + 6  # after two bytes of version and four of length
-_VARTYPES = dict.fromkeys(("BINARY", "BOOLEAN", "BOOL", "QUBO"), "BINARY")
-_VARTYPES |= dict.fromkeys(("SPIN", "ISING"), "SPIN")
+_INDEX_TYPES = {"int32", "uint32", "int64", "uint64"}
 
 
 def read_serializable(document: dict[str, Any]) -> Terms:
@@ -24,13 +24,10 @@ def read_serializable(document: dict[str, Any]) -> Terms:
         field(document, key, list)
         for key in ("linear_biases", "quadratic_head", "quadratic_tail", "quadratic_biases")
     )
-    for key, lists in (
-        ("num_variables", [variables, linear]),
-        ("num_interactions", [heads, tails, biases]),
-    ):
-        lengths = [len(values) for values in lists]
-        if set(lengths) != {field(document, key, int)}:
-            raise ValueError(f"{key} is {document[key]}, but its lists have the lengths {lengths}")
+    sizes = {len(variables), len(linear), field(document, "num_variables", int)}
+    counts = {len(heads), len(tails), len(biases), field(document, "num_interactions", int)}
+    if len(sizes) > 1 or len(counts) > 1:
+        raise ValueError("the lengths of the lists disagree with num_variables or num_interactions")
     for ends in zip(heads, tails, strict=True):
         known = all(type(end) is int and 0 <= end < len(variables) for end in ends)
         if not known or ends[0] == ends[1]:
@@ -95,7 +92,7 @@ def _check_arrays(data: bytes, header: Any, start: int) -> tuple[int, int]:
     check_limit(size, MAX_VARIABLES, "variables")
     vartype_named(field(header, "vartype", str))
     bias, index, place = (field(header, key, str) for key in ("dtype", "itype", "ntype"))
-    if bias not in ("float32", "float64") or not {index, place} <= {"int32", "int64", "uint64"}:
+    if bias not in ("float32", "float64") or not {index, place} <= _INDEX_TYPES:
         raise ValueError(f"cannot read arrays of {reprlib.repr((bias, index, place))}")
 
     linear = np.dtype([("first_arc", place), ("bias", bias)])
@@ -120,10 +117,3 @@ def distinct_labels(values: list[Any]) -> list[Hashable]:
     if len(set(labels)) < len(labels) or None in labels:
         raise ValueError("a variable's label is null or used twice")
     return labels
-
-
-def vartype_named(name: str) -> str:
-    """Return ``BINARY`` or ``SPIN``, by any of their usual names."""
-    if not (vartype := _VARTYPES.get(name.upper().removeprefix("VARTYPE."))):
-        raise ValueError(f"expected the vartype BINARY or SPIN, not {reprlib.repr(name)}")
-    return vartype

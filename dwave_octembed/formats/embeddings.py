@@ -1,5 +1,6 @@
-"""Embeddings kept on disk, as versioned JSON."""
+"""Embeddings and copies kept on disk as versioned JSON, and embeddings from other programs."""
 
+import contextlib
 import gzip
 import json
 import math
@@ -10,8 +11,8 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
-from dwave_octembed.formats.documents.graphs import EDGE_FIELDS
 from dwave_octembed.formats.files import FilePath, naming_file, write_atomically
+from dwave_octembed.formats.graphs import EDGE_FIELDS
 from dwave_octembed.formats.limits import MAX_BYTES, MAX_JSON_DEPTH, check_limit
 from dwave_octembed.formats.literals import (
     field,
@@ -24,8 +25,10 @@ from dwave_octembed.formats.literals import (
 from dwave_octembed.formats.source import Source
 
 _FORMAT = "dwave-octembed-embedding"
-_VERSION = 1
-COPIES_FORMAT = "dwave-octembed-copies"
+_COPIES_FORMAT = "dwave-octembed-copies"
+_VERSION = 1  # of both
+_MOST_LISTED = 20
+_TELLING_NAME = re.compile("embed|chains", re.IGNORECASE)
 
 
 class StoredEmbedding(dict[Hashable, list[Hashable]]):
@@ -41,7 +44,7 @@ class StoredEmbedding(dict[Hashable, list[Hashable]]):
 
 
 def save_embedding(
-    embedding: Mapping[Any, Iterable[Hashable]],
+    embedding: Any,
     path: FilePath,
     *,
     target: Any = None,
@@ -53,42 +56,79 @@ def save_embedding(
     NumPy's integers come back as Python's.
 
     Args:
-        embedding: The chain of qubits for each variable.
+        embedding: The chain of qubits for each variable, or the result of :func:`embed`.
         path: The file to write, gzipped if its name ends in ``.gz``.
         target: A description of the target, or a NetworkX graph whose name is recorded.
-        seed: The random seed that gave the embedding. An embedding from
-            :func:`load_embedding` keeps its target and seed unless others are given.
+        seed: The random seed that gave the embedding. A result keeps its seed, and an embedding
+            from :func:`load_embedding` its target and seed, unless others are given.
+
+    Raises:
+        ValueError: If the result is a failure, or a label, the target or the seed cannot be
+            stored.
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> save_embedding({"a": [0, 4], ("b", 1): [5]}, "embedding.json", target="chimera:16")
+        >>> load_embedding("embedding.json")
+        {'a': [0, 4], ('b', 1): [5]}
+    """
+    embedding = _chains_of(embedding)
+    _write(path, _FORMAT, f'"chains": {_chains_to_json(embedding, "  ")}', embedding, target, seed)
+
+
+def save_copies(
+    copies: Iterable[Mapping[Any, Iterable[Hashable]]],
+    path: FilePath,
+    *,
+    target: Any = None,
+    seed: int | None = None,
+) -> None:
+    """Write the result of :func:`embed_copies` as JSON, as :func:`save_embedding` writes one.
+
+    Args:
+        copies: A dict of chains for each copy.
+        path: The file to write, gzipped if its name ends in ``.gz``.
+        target: A description of the target, or a NetworkX graph whose name is recorded.
+        seed: The random seed that gave the copies. Copies from :func:`load_copies` keep their
+            target and seed unless others are given.
 
     Raises:
         ValueError: If a label, the target or the seed cannot be stored.
         OSError: If the file cannot be written.
 
     Example:
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "embedding.json")
-        ...     save_embedding({"a": [0, 4], ("b", 1): [5]}, path, target="chimera:16", seed=7)
-        ...     load_embedding(path)
-        {'a': [0, 4], ('b', 1): [5]}
+        >>> save_copies([{"a": [0, 4]}, {"a": [1, 5]}], "copies.json", target="chimera:16")
+        >>> load_copies("copies.json")
+        [{'a': [0, 4]}, {'a': [1, 5]}]
     """
-    header = {"format": _FORMAT, "version": _VERSION, "target": target, "seed": seed}
-    write_stored(path, header, f'"chains": {chains_to_json(embedding, "  ")}', embedding)
+    if isinstance(copies, Mapping) or not isinstance(copies, Iterable):
+        raise ValueError(f"the copies must be a list of embeddings, not {reprlib.repr(copies)}")
+    chains = list(map(_chains_of, copies))
+    listed = ",".join(f'\n    {{"chains": {_chains_to_json(copy, "    ")}}}' for copy in chains)
+    first = chains[0] if chains else StoredEmbedding()
+    _write(path, _COPIES_FORMAT, f'"copies": [{listed}\n  ]', first, target, seed)
 
 
-def chains_to_json(embedding: Any, indent: str) -> str:
-    """Return a list with a chain to a line, so that two files can be compared."""
-    if not isinstance(embedding, Mapping):
+def _chains_of(embedding: Any) -> StoredEmbedding:
+    if isinstance(embedding, StoredEmbedding):
+        return embedding
+    if isinstance(embedding, Mapping):
+        return StoredEmbedding(embedding)
+    if not hasattr(embedding, "failure"):  # an EmbeddingResult, which belongs to a higher layer
         raise ValueError(f"the embedding must be a dict of chains, not {reprlib.repr(embedding)}")
-    chains = ",".join(f"\n{indent}  {_chain_to_json(*item)}" for item in embedding.items())
-    return f"[{chains}\n{indent}]"
+    if embedding.failure:
+        raise ValueError(f"there is no embedding to store: {embedding.failure.message}")
+    chains = StoredEmbedding(embedding.chains)
+    chains.seed = embedding.seed
+    return chains
 
 
-def write_stored(path: FilePath, header: dict[str, Any], body: str, origin: object) -> None:
-    """Write a header and a last field. A loaded ``origin`` supplies a missing target or seed."""
-    target, seed = header["target"], header["seed"]
-    if isinstance(origin, StoredEmbedding):
-        target = origin.target if target is None else target
-        seed = origin.seed if seed is None else seed
+def _write(
+    path: FilePath, format: str, body: str, origin: StoredEmbedding, target: Any, seed: int | None
+) -> None:
+    """Write a header and a last field. The ``origin`` supplies a missing target or seed."""
+    target = origin.target if target is None else target
+    seed = origin.seed if seed is None else seed
     if hasattr(target, "edges"):
         target = getattr(target, "name", "") or f"a graph of {len(target)} qubits"
     if not isinstance(target, str | None):
@@ -96,7 +136,8 @@ def write_stored(path: FilePath, header: dict[str, Any], body: str, origin: obje
     if not isinstance(seed, Integral | None):
         raise ValueError(f"the seed must be an integer or None, not {reprlib.repr(seed)}")
 
-    header = header | {"target": target, "seed": None if seed is None else int(seed)}
+    seed = None if seed is None else int(seed)
+    header = {"format": format, "version": _VERSION, "target": target, "seed": seed}
     fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in header.items())
     text = f"{{\n{fields}  {body}\n}}\n"
     # Never write what could not be loaded.
@@ -106,101 +147,10 @@ def write_stored(path: FilePath, header: dict[str, Any], body: str, origin: obje
     write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path)[-3:] == ".gz" else data)
 
 
-def load_embedding(path: FilePath, problem: Any = None) -> StoredEmbedding:
-    """Read an embedding that :func:`save_embedding` wrote, or plain ``{variable: [qubits]}``.
-
-    Args:
-        path: The file, which may be compressed. A plain one is JSON or a printed Python dict.
-        problem: A dimod model, a NetworkX graph or a collection of variables. JSON keeps every
-            key as text, so the keys of a plain file are matched to these variables. A key that
-            matches none becomes an integer or a tuple if it is written as one.
-
-    Returns:
-        A dict of chains, ready for ``FixedEmbeddingComposite``, with the recorded ``target``
-        and ``seed`` as attributes. It is not checked against any problem or chip.
-
-    Raises:
-        ValueError: If the file is malformed, holds several embeddings, or is in a newer version
-            of the format.
-        OSError: If the file cannot be opened.
-
-    Example:
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "embedding.json")
-        ...     save_embedding({"a": [0, 4]}, path, target="chimera:16", seed=7)
-        ...     embedding = load_embedding(path)
-        >>> embedding["a"], embedding.target, embedding.seed
-        ([0, 4], 'chimera:16', 7)
-    """
-    with naming_file(path):
-        source = Source(path)
-        if not source.is_document and source.suffix != ".json":
-            raise ValueError('this is not a stored embedding: save JSON such as {"a": [0, 4]}')
-        if holds_copies(source.document):
-            raise ValueError("the file holds copies, not one embedding: load_copies reads them")
-        if _has_our_format(source.document):
-            return _read_stored(source.document)
-        variables = () if problem is None else getattr(problem, "variables", problem)
-        return StoredEmbedding(match_keys(find_chains(source.document), variables))
-
-
-def is_stored_embedding(path: FilePath) -> bool:
-    """Return whether :func:`save_embedding` wrote a file, so may replace it."""
-    try:
-        document = Source(path).document
-        return _has_our_format(document) and _read_stored(document) is not None
-    except ValueError:
-        return False
-
-
-def holds_copies(document: Any) -> bool:
-    """Return whether a document is in the format of :func:`save_copies`."""
-    return isinstance(document, dict) and document.get("format") == COPIES_FORMAT
-
-
-def _has_our_format(document: Any) -> bool:
-    # In a plain embedding, a variable may be called "format" too.
-    return isinstance(document, dict) and (
-        document.get("format") == _FORMAT
-        or (isinstance(document.get("format"), str) and {"version", "chains"} <= document.keys())
-    )
-
-
-def _read_stored(document: dict[str, Any]) -> StoredEmbedding:
-    if document["format"] != _FORMAT:
-        raise ValueError(f"this is not a stored embedding: its 'format' is not {_FORMAT!r}")
-    check_version(document, _VERSION)
-    return read_chain_list(field(document, "chains", list), document)
-
-
-def read_chain_list(chains: list[Any], document: dict[str, Any]) -> StoredEmbedding:
-    """Return these chains, with the target and the seed of the document that holds them."""
-    embedding = StoredEmbedding()
-    if document.get("target") is not None:
-        embedding.target = field(document, "target", str)
-    if document.get("seed") is not None:
-        embedding.seed = field(document, "seed", int)
-    for chain in chains:
-        qubits = field(chain, "qubits", list)
-        if "variable" not in chain:
-            raise ValueError(f"the chain {reprlib.repr(qubits)} has no field 'variable'")
-        if (variable := label_from_json(chain["variable"])) in embedding:
-            raise ValueError(f"the variable {reprlib.repr(variable)} has two chains")
-        embedding[variable] = list(map(label_from_json, qubits))
-    return embedding
-
-
-def check_version(document: dict[str, Any], newest: int) -> None:
-    """Raise a ValueError unless this release can read the document."""
-    version = field(document, "version", int)
-    if version > newest:
-        raise ValueError(
-            f"the file is in version {version} of the format, newer than the version {newest}"
-            " that this release reads: upgrade dwave-octembed"
-        )
-    if version < 1:
-        raise ValueError(f"the format has no version {version}")
+def _chains_to_json(embedding: StoredEmbedding, indent: str) -> str:
+    """Return a list with a chain to a line, so that two files can be compared."""
+    chains = ",".join(f"\n{indent}  {_chain_to_json(*item)}" for item in embedding.items())
+    return f"[{chains}\n{indent}]"
 
 
 def _chain_to_json(variable: Hashable, chain: Iterable[Hashable]) -> str:
@@ -226,40 +176,38 @@ def _label_to_json(label: Any, depth: int = 0) -> Any:
     )
 
 
-def save_copies(
-    copies: Iterable[Mapping[Any, Iterable[Hashable]]],
-    path: FilePath,
-    *,
-    target: Any = None,
-    seed: int | None = None,
-) -> None:
-    """Write the result of :func:`embed_copies` as JSON, as :func:`save_embedding` writes one.
+def load_embedding(path: FilePath, problem: Any = None) -> StoredEmbedding:
+    """Read an embedding that :func:`save_embedding` wrote, or plain ``{variable: [qubits]}``.
 
     Args:
-        copies: A dict of chains for each copy.
-        path: The file to write, gzipped if its name ends in ``.gz``.
-        target: A description of the target, or a NetworkX graph whose name is recorded.
-        seed: The random seed that gave the copies. Copies from :func:`load_copies` keep their
-            target and seed unless others are given.
+        path: The file, which may be compressed. A plain one is JSON or a printed Python dict.
+        problem: A dimod model, a NetworkX graph or a collection of variables. JSON keeps every
+            key as text, so the keys of a plain file are matched to these variables. A key that
+            matches none becomes an integer or a tuple if it is written as one.
+
+    Returns:
+        A dict of chains, ready for ``FixedEmbeddingComposite``, with the recorded ``target``
+        and ``seed`` as attributes. It is not checked against any problem or chip.
 
     Raises:
-        ValueError: If a label, the target or the seed cannot be stored.
-        OSError: If the file cannot be written.
+        ValueError: If the file is malformed, holds several embeddings, or is in a newer version
+            of the format.
+        OSError: If the file cannot be opened.
 
     Example:
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "copies.json")
-        ...     save_copies([{"a": [0, 4]}, {"a": [1, 5]}], path, target="chimera:16")
-        ...     load_copies(path)
-        [{'a': [0, 4]}, {'a': [1, 5]}]
+        >>> save_embedding({"a": [0, 4]}, "embedding.json", target="chimera:16", seed=7)
+        >>> embedding = load_embedding("embedding.json")
+        >>> embedding["a"], embedding.target, embedding.seed
+        ([0, 4], 'chimera:16', 7)
     """
-    if isinstance(copies, Mapping) or not isinstance(copies, Iterable):
-        raise ValueError(f"the copies must be a list of embeddings, not {reprlib.repr(copies)}")
-    copies = list(copies)
-    listed = ",".join(f'\n    {{"chains": {chains_to_json(copy, "    ")}}}' for copy in copies)
-    header = {"format": COPIES_FORMAT, "version": _VERSION, "target": target, "seed": seed}
-    write_stored(path, header, f'"copies": [{listed}\n  ]', copies[0] if copies else {})
+    with naming_file(path):
+        document = _read_document(path)
+        if _format_of(document) == _COPIES_FORMAT:
+            raise ValueError("the file holds copies, not one embedding: load_copies reads them")
+        if _format_of(document) == _FORMAT:
+            return _read_chains(document, _checked(document))
+        variables = () if problem is None else getattr(problem, "variables", problem)
+        return StoredEmbedding(match_keys(_find_chains(document), variables))
 
 
 def load_copies(path: FilePath) -> list[StoredEmbedding]:
@@ -274,53 +222,70 @@ def load_copies(path: FilePath) -> list[StoredEmbedding]:
         OSError: If the file cannot be opened.
 
     Example:
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "copies.json")
-        ...     save_copies([{"a": [0, 4]}, {"a": [1, 5]}], path, seed=7)
-        ...     copies = load_copies(path)
+        >>> save_copies([{"a": [0, 4]}, {"a": [1, 5]}], "copies.json", seed=7)
+        >>> copies = load_copies("copies.json")
         >>> len(copies), copies[0].seed
         (2, 7)
     """
     with naming_file(path):
-        source = Source(path)
-        if not (source.is_document or source.suffix == ".json") or not holds_copies(
-            source.document
-        ):
+        if _format_of(document := _read_document(path)) != _COPIES_FORMAT:
             raise ValueError("these are no stored copies; load_embedding reads a single embedding")
-        document = source.document
-        check_version(document, _VERSION)
-        copies = field(document, "copies", list)
-        return [read_chain_list(field(copy, "chains", list), document) for copy in copies]
+        return [_read_chains(copy, document) for copy in field(_checked(document), "copies", list)]
+
+
+def is_stored_embedding(path: FilePath) -> bool:
+    """Return whether :func:`save_embedding` wrote a file, so may replace it."""
+    with contextlib.suppress(ValueError):
+        return _format_of(_read_document(path)) == _FORMAT and load_embedding(path) is not None
+    return False
 
 
 def is_stored_copies(path: FilePath) -> bool:
     """Return whether a file says that :func:`save_copies` wrote it."""
-    try:
-        return holds_copies(Source(path).document)
-    except ValueError:
-        return False
+    with contextlib.suppress(ValueError):
+        return _format_of(_read_document(path)) == _COPIES_FORMAT
+    return False
 
 
-_MOST_LISTED = 20
-_TELLING_NAME = re.compile("embed|chains", re.IGNORECASE)
+def _read_document(path: FilePath) -> Any:
+    source = Source(path)
+    if not source.is_document and source.suffix != ".json":
+        raise ValueError('this is not a stored embedding: save JSON such as {"a": [0, 4]}')
+    return source.document
 
 
-def find_chains(document: Any) -> dict[Hashable, Any]:
-    """Return the one embedding in a document, with its keys as they are written."""
-    found = dict(_embeddings_in(document, ""))
-    found = {place: found[place] for place in found if _TELLING_NAME.search(place)} or found
-    if len(found) > 1:
-        places = ", ".join([*found][:_MOST_LISTED]) + ", ..." * (len(found) > _MOST_LISTED)
+def _format_of(document: Any) -> Any:
+    return document.get("format") if isinstance(document, dict) else None
+
+
+def _read_chains(holder: Any, document: dict[str, Any]) -> StoredEmbedding:
+    """Return an object's chains, with the target and the seed of the whole document."""
+    embedding = StoredEmbedding()
+    if document.get("target") is not None:
+        embedding.target = field(document, "target", str)
+    if document.get("seed") is not None:
+        embedding.seed = field(document, "seed", int)
+    for chain in field(holder, "chains", list):
+        qubits = field(chain, "qubits", list)
+        if "variable" not in chain:
+            raise ValueError(f"the chain {reprlib.repr(qubits)} has no field 'variable'")
+        if (variable := label_from_json(chain["variable"])) in embedding:
+            raise ValueError(f"the variable {reprlib.repr(variable)} has two chains")
+        embedding[variable] = list(map(label_from_json, qubits))
+    return embedding
+
+
+def _checked(document: dict[str, Any]) -> dict[str, Any]:
+    """Return a stored document, if this release can read its version."""
+    version = field(document, "version", int)
+    if version > _VERSION:
         raise ValueError(
-            f"the file holds {len(found):,} embeddings, at {places}: save one in its own file"
+            f"the file is in version {version} of the format, newer than the version {_VERSION}"
+            " that this release reads: upgrade dwave-octembed"
         )
-    if not found:
-        raise ValueError(
-            f"this is not a stored embedding: {_describe(document)}. Save a dict of chains, as in"
-            ' {"a": [0, 4], "b": [1]}'
-        )
-    return found.popitem()[1]
+    if version < 1:
+        raise ValueError(f"the format has no version {version}")
+    return document
 
 
 def match_keys(chains: dict[Hashable, Any], variables: Iterable[Hashable]) -> dict[Any, list[Any]]:
@@ -344,6 +309,24 @@ def _spelling(label: Hashable) -> str:
     """Return the same text for ``("a", 1)``, ``'["a", 1]'`` and ``"a,1"``."""
     text = re.sub(r"\bnp\.\w+\(", "(", str(label))
     return re.sub(r"""[\s'"()\[\]]""", "", text) if "," in text or "(" in text else text
+
+
+def _find_chains(document: Any) -> dict[Hashable, Any]:
+    """Return the one embedding in a document, with its keys as they are written."""
+    found = dict(_embeddings_in(document, ""))
+    found = {place: found[place] for place in found if _TELLING_NAME.search(place)} or found
+    if len(found) > 1:
+        places = ", ".join([*found][:_MOST_LISTED]) + ", ..." * (len(found) > _MOST_LISTED)
+        raise ValueError(
+            f"the file holds {len(found):,} embeddings, at {places}: save one in its own file"
+        )
+    if not found:
+        what = reprlib.repr(document) if document else "an empty result, as after a failed search"
+        raise ValueError(
+            f"this is not a stored embedding: there are no chains in {what}. Save a dict of chains,"
+            ' as in {"a": [0, 4], "b": [1]}'
+        )
+    return found.popitem()[1]
 
 
 def _embeddings_in(value: Any, place: str) -> Iterator[tuple[str, dict[Hashable, Any]]]:
@@ -388,11 +371,3 @@ def _are_disjoint(chains: Any) -> bool:
     if not all(is_list(chain) and all(type(qubit) is int for qubit in chain) for chain in chains):
         return False
     return 0 < sum(map(len, chains)) == len({qubit for chain in chains for qubit in chain})
-
-
-def _describe(document: Any) -> str:
-    if not document:
-        return "it is empty, as after a failed search"
-    if isinstance(document, dict) and not document.keys().isdisjoint(EDGE_FIELDS):
-        return "it looks like a chip or a graph"
-    return f"there are no chains in {reprlib.repr(document)}"

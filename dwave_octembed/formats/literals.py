@@ -1,4 +1,8 @@
-"""JSON within limits, and the checked fields and labels in it."""
+"""JSON and Python's printed lists and dicts, parsed within limits, and the values in them.
+
+A Python literal is respelled as JSON, so nothing is evaluated. ``ast.literal_eval`` would take
+about 5 kB of memory for each entry of a QUBO.
+"""
 
 import contextlib
 import json
@@ -12,15 +16,9 @@ from collections.abc import Hashable
 from itertools import accumulate
 from typing import Any
 
-from dwave_octembed.formats.limits import (
-    MAX_JSON_CONTAINERS,
-    MAX_JSON_DEPTH,
-    MAX_LITERAL_LENGTH,
-    MAX_VALUES,
-    MAX_WORDS,
-    check_limit,
-    check_words,
-)
+from dwave_octembed.formats import limits
+from dwave_octembed.formats.files import line_at
+from dwave_octembed.formats.limits import check_limit, check_words
 
 # The closing quote is optional so that an unclosed string is scanned only once.
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
@@ -28,25 +26,24 @@ _OPENING = 2**16
 _KINDS = {dict: "an object", list: "a list", str: "a string", int: "an integer"}
 
 
-class InvalidJSON(ValueError):
+class _InvalidJSON(ValueError):
     """The text is within the limits, but is not JSON."""
 
 
 def parse_json(text: str) -> Any:
     """Return the value in a JSON text, refusing what would exhaust the stack or the memory."""
-    check_limit(text.count(",") + text.count('"') // 2, MAX_VALUES, "values")
+    check_limit(text.count(",") + text.count('"') // 2, limits.MAX_VALUES, "values")
     check_nesting(re.sub(_STRING, "", text[:_OPENING]))  # deep nesting mostly shows this early
     check_nesting(re.sub(_STRING, "", text))
 
     def refuse_constant(name: str) -> None:
         found = next(m for m in re.finditer(f"{_STRING}|{name}", text) if m[0] == name)
-        line = text.count("\n", 0, found.start()) + 1
-        raise ValueError(f"line {line}: {name} is not a finite number")
+        raise ValueError(f"line {line_at(text, found.start())}: {name} is not a finite number")
 
     try:
-        return json.loads(text, parse_constant=refuse_constant, object_pairs_hook=unique_keys)
+        return json.loads(text, parse_constant=refuse_constant, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
-        raise InvalidJSON(
+        raise _InvalidJSON(
             f"line {error.lineno}: the JSON is truncated or invalid at column {error.colno}"
             f" ({error.msg})"
         ) from None
@@ -56,49 +53,19 @@ def check_nesting(structure: str, pairs: str = "[]{}") -> None:
     """Refuse too many or too deeply nested brackets, in a text whose strings are taken out."""
     opening = pairs[::2]
     containers = sum(map(structure.count, opening))
-    check_limit(containers, MAX_JSON_CONTAINERS, "lists and objects, nested or not,")
+    check_limit(containers, limits.MAX_JSON_CONTAINERS, "lists and objects, nested or not,")
     brackets = re.sub(f"[^{re.escape(pairs)}]+", "", structure)[: 2 * containers]
     depth = max(accumulate(1 if bracket in opening else -1 for bracket in brackets), default=0)
-    check_limit(depth, MAX_JSON_DEPTH, "levels of nested JSON or brackets")
+    check_limit(depth, limits.MAX_JSON_DEPTH, "levels of nested JSON or brackets")
 
 
-def unique_keys(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+def _unique_keys(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
     """Return the pairs as a dict, in which no later value may hide an earlier one."""
     fields = dict(pairs)
     if len(fields) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise ValueError(f"the key {reprlib.repr(key)} appears twice in one object or dict")
     return fields
-
-
-def field(document: Any, key: str, kind: type) -> Any:
-    """Return a field that must be there and have the given JSON type."""
-    if not isinstance(document, dict) or key not in document:
-        raise ValueError(f"the field {key!r} is missing")
-    if type(document[key]) is not kind:
-        raise ValueError(f"{key!r} must be {_KINDS[kind]}, not {reprlib.repr(document[key])}")
-    return document[key]
-
-
-def is_list(value: Any) -> bool:
-    """Return whether a value is a list, or a tuple of a Python literal."""
-    return isinstance(value, list | tuple)
-
-
-def finite(value: Any) -> float:
-    """Return a value that must be a finite number."""
-    if type(value) not in (int, float, bool) or not abs(value) <= sys.float_info.max:
-        raise ValueError(f"a bias or offset must be a finite number, not {reprlib.repr(value)}")
-    return float(value)
-
-
-def label_from_json(value: Any) -> Hashable:
-    """Return the label that a JSON value stands for: a list is a tuple."""
-    if is_list(value):
-        return tuple(map(label_from_json, value))
-    if isinstance(value, dict) or (isinstance(value, float) and not math.isfinite(value)):
-        raise ValueError(f"{reprlib.repr(value)} cannot be a label")
-    return value
 
 
 _NAME = r"[^\W\d][\w ]{0,40}[:=]\s*+"  # as in "Q = {", or from print("Q:", Q)
@@ -152,11 +119,11 @@ def parse_literal(text: str) -> Any:
     """Return the value in JSON, or in Python's notation. ``name = value`` lines give a dict."""
     try:
         return parse_json(text)
-    except InvalidJSON:
-        if not _NOT_JSON.search(re.sub('"[^"]*"', "", text[:MAX_LITERAL_LENGTH])):
+    except _InvalidJSON:
+        if not _NOT_JSON.search(re.sub('"[^"]*"', "", text[: limits.MAX_LITERAL_LENGTH])):
             raise
-    check_limit(len(text), MAX_LITERAL_LENGTH, "characters of a Python literal")
-    check_words(text, ",:=#'\"", MAX_WORDS)
+    check_limit(len(text), limits.MAX_LITERAL_LENGTH, "characters of a Python literal")
+    check_words(text, ",:=#'\"", limits.MAX_WORDS)
     pieces = _STRING_OR_COMMENT.split(re.sub(r"<class '[\w.]+'>,", "", text))
     strings = (_respell_string(piece) for piece in pieces[1::2] if piece[0] != "#")
     code = "".join(
@@ -172,25 +139,6 @@ def parse_literal(text: str) -> Any:
             f"line {error.lineno}: the JSON or Python literal is truncated or invalid. It may hold"
             " only finite numbers, strings, tuples, lists and dicts, and is never evaluated"
         ) from None
-
-
-def label_from_key(key: Any) -> Hashable:
-    """Return the integer or the tuple that ``str`` turned into a JSON key, or else the key."""
-    if isinstance(key, str) and re.fullmatch("0|-?[1-9][0-9]{0,29}", key):
-        return int(key)
-    if isinstance(key, str) and (pair := _PLAIN_PAIR.fullmatch(key)):  # a short cut for most keys
-        return int(pair[1]) if pair[1] else pair[2], int(pair[3]) if pair[3] else pair[4]
-    if isinstance(key, str) and len(key) < 1000 and re.fullmatch(r"[(\[][^,]*,.*[)\]]", key):
-        with contextlib.suppress(ValueError):
-            return label_from_json(parse_literal(key))
-    return label_from_json(key)
-
-
-def variable_from(value: Any) -> Hashable:
-    """Return the label at one end of a pair. An array of floats holds the index 3 as 3.0."""
-    if value is None or (isinstance(value, float) and not value.is_integer()):
-        raise ValueError(f"expected a variable, not {value!r}: a matrix must be square")
-    return int(value) if isinstance(value, float) else label_from_json(value)
 
 
 def _respell(code: str) -> str:
@@ -225,4 +173,53 @@ def _build(spelled: dict[str, list[Any]]) -> Any:
         return items  # a set
     if len(items) % 3 or any(colon is not None for colon in items[1::3]):
         raise ValueError("a dict in the literal is not of the form {key: value, ...}")
-    return unique_keys(list(zip(map(label_from_json, items[::3]), items[2::3], strict=True)))
+    return _unique_keys(list(zip(map(label_from_json, items[::3]), items[2::3], strict=True)))
+
+
+def field(document: Any, key: str, kind: type) -> Any:
+    """Return a field that must be there and have the given JSON type."""
+    if not isinstance(document, dict) or key not in document:
+        raise ValueError(f"the field {key!r} is missing")
+    if type(document[key]) is not kind:
+        raise ValueError(f"{key!r} must be {_KINDS[kind]}, not {reprlib.repr(document[key])}")
+    return document[key]
+
+
+def is_list(value: Any) -> bool:
+    """Return whether a value is a list, or a tuple of a Python literal."""
+    return isinstance(value, list | tuple)
+
+
+def finite(value: Any) -> float:
+    """Return a value that must be a finite number."""
+    if type(value) not in (int, float, bool) or not abs(value) <= sys.float_info.max:
+        raise ValueError(f"a bias or offset must be a finite number, not {reprlib.repr(value)}")
+    return float(value)
+
+
+def label_from_json(value: Any) -> Hashable:
+    """Return the label that a JSON value stands for: a list is a tuple."""
+    if is_list(value):
+        return tuple(map(label_from_json, value))
+    if isinstance(value, dict) or (isinstance(value, float) and not math.isfinite(value)):
+        raise ValueError(f"{reprlib.repr(value)} cannot be a label")
+    return value
+
+
+def label_from_key(key: Any) -> Hashable:
+    """Return the integer or the tuple that ``str`` turned into a JSON key, or else the key."""
+    if isinstance(key, str) and re.fullmatch("0|-?[1-9][0-9]{0,29}", key):
+        return int(key)
+    if isinstance(key, str) and (pair := _PLAIN_PAIR.fullmatch(key)):  # a short cut for most keys
+        return int(pair[1]) if pair[1] else pair[2], int(pair[3]) if pair[3] else pair[4]
+    if isinstance(key, str) and len(key) < 1000 and re.fullmatch(r"[(\[][^,]*,.*[)\]]", key):
+        with contextlib.suppress(ValueError):
+            return label_from_json(parse_literal(key))
+    return label_from_json(key)
+
+
+def variable_from(value: Any) -> Hashable:
+    """Return the label at one end of a pair. An array of floats holds the index 3 as 3.0."""
+    if value is None or (isinstance(value, float) and not value.is_integer()):
+        raise ValueError(f"expected a variable, not {value!r}: a matrix must be square")
+    return int(value) if isinstance(value, float) else label_from_json(value)

@@ -1,17 +1,47 @@
-"""A problem file as a dimod model, or as just its graph."""
+"""A problem file as a dimod model, or as just its graph, by the reader that its contents choose."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import TYPE_CHECKING
 
-from dwave_octembed.formats.detect import read_terms
-from dwave_octembed.formats.files import FilePath, naming_file
-from dwave_octembed.formats.terms import Terms
+from dwave_octembed._core.garbage import without_collection
+from dwave_octembed.formats import FORMATS, constrained, dimod_forms, graphs
+from dwave_octembed.formats.counted import MATRIX_MARKET
+from dwave_octembed.formats.documents import read_document
+from dwave_octembed.formats.files import FilePath, naming_file, refuse_foreign_text
+from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
+from dwave_octembed.formats.source import Source
+from dwave_octembed.formats.tables import read_table
+from dwave_octembed.formats.terms import EDGE_FORMATS, Terms
 
 # These take a second to load, which a refusal need not wait for.
 if TYPE_CHECKING:
     import dimod
     import networkx as nx
+
+# These formats leave no sign in a file, so a sign of another outranks them.
+_UNSIGNED = ("biqmac", "coo", "csv", "ising", "matrix", "maxcut", "orlib", "qubo", *EDGE_FORMATS)
+# These formats say what the weights mean, whichever reader finds them.
+_KIND_OF_FORMAT = {"qubo": "BINARY", "ising": "SPIN", "edgelist": "CUT", "maxcut": "CUT"}
+_MEANINGS = {"BINARY": "a QUBO", "SPIN": "an Ising model", "CUT": "a graph"}
+
+_MAGIC = {dimod_forms.BQM_MAGIC: "bqm", constrained.CQM_MAGIC: "cqm"}
+_PYTHON = re.compile(r"""\s*+(\w|[\[{\s\d]*+['(#:])""")
+_PROBLEM_LINE = r'(?im)^[ \t"]*+p{gap}(?:{kind}){gap}\d++{gap}\d'.replace("{gap}", r'[ \t,;"]++')
+_SIGNS = {
+    "graphml": graphs.GRAPHML,
+    "gml": graphs.GML,
+    "mtx": MATRIX_MARKET,
+    "qbsolv": re.compile(_PROBLEM_LINE.format(kind=r'qubo[ \t,;"]++[^\s,;"]++')),
+    "dimacs": re.compile(_PROBLEM_LINE.format(kind="edges?|col|clq|sp|max|min")),
+}
+# A file with such a name that has lost its sign is damaged, and no plain table.
+_SUFFIXES = {f".{name}": name for name in ("gml", "graph6", "graphml", "json", "lp", "mtx")}
+_SUFFIXES |= {".g6": "graph6", ".s6": "graph6", ".col": "dimacs", ".clq": "dimacs"}
+# D-Wave's Qubist and QOBLIB tell their formats by the name alone.
+_TABLE_SUFFIXES = {".qh": "ising", ".qs": "biqmac"}
 
 
 @dataclass(frozen=True)
@@ -61,11 +91,9 @@ def read_problem(
         OSError: If the file cannot be opened.
 
     Example:
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "problem.csv")
-        ...     _ = path.write_text("u;v;bias\\na;a;-1\\na;b;2,5\\n")
-        ...     model = read_problem(path)
+        >>> from pathlib import Path
+        >>> _ = Path("problem.csv").write_text("u;v;bias\\na;a;-1\\na;b;2,5\\n")
+        >>> model = read_problem("problem.csv")
         >>> float(model.energy({"a": 1, "b": 1}))
         1.5
     """
@@ -87,9 +115,14 @@ def read_problem_file(
     if maximize not in (None, True, False):
         raise ValueError(f"maximize must be True, False or None, not {maximize!r}")
     with naming_file(path):
-        terms = read_terms(path, format, instance)
+        terms = _read_terms(path, format, instance)
         if terms.doubt and terms.cqm is None:
             raise ValueError(terms.doubt)
+        if terms.may_be_maximised and maximize is None:
+            raise ValueError(
+                "the file speaks of maximising, and may mean this objective or another: give"
+                " --maximize or maximize=True if it does, and otherwise state '# sense=min'"
+            )
         if terms.cqm is not None and maximize not in (None, terms.maximize):
             raise ValueError("a constrained model keeps its direction: change it in the file")
         if not math.isfinite(sum(map(abs, terms.weights.values()), abs(terms.offset))):
@@ -107,7 +140,7 @@ def read_problem_graph(
 ) -> "nx.Graph":
     """Return a file's variables and non-zero pairs, even if the weights could mean two things."""
     with naming_file(path):
-        terms = read_terms(path, format, instance)
+        terms = _read_terms(path, format, instance)
     import networkx as nx
 
     graph = nx.Graph()
@@ -131,3 +164,77 @@ def _build_model(terms: Terms, sign: int) -> "dimod.BinaryQuadraticModel":
         model.add_quadratic_from(pairs)
         model.offset = 0.0 + sign * terms.offset
     return model
+
+
+def _read_terms(path: FilePath, format: str | None, instance: int | None) -> Terms:
+    if format is not None and str(format).lower() not in FORMATS:
+        raise ValueError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    if isinstance(instance, bool) or not isinstance(instance, Integral | None):
+        raise ValueError(f"the instance must be an integer, not {instance!r}")
+    source = Source(path, format and format.lower(), instance)
+    terms = read_source(source)
+    if instance not in (None, 1) and terms.format not in ("orlib", "graph6"):
+        raise ValueError(f"the file holds one problem, so there is no instance {instance}")
+    kind = _KIND_OF_FORMAT.get(source.format or "", terms.kind)
+    if kind != terms.kind and (kind == "CUT" or not terms.kind_is_assumed):
+        raise ValueError(
+            f"the file holds {_MEANINGS[terms.kind]}, so its format is not {source.format!r}"
+        )
+    is_assumed = terms.kind_is_assumed and source.format not in _KIND_OF_FORMAT
+    return replace(terms, kind=kind, kind_is_assumed=is_assumed)
+
+
+@without_collection()
+def read_source(source: Source) -> Terms:
+    """Read a file as the format that it or the caller names, and otherwise as a table."""
+    format = _announced_format(source) if source.format in (None, *_UNSIGNED) else source.format
+    if format is None:
+        source.format = source.format or _TABLE_SUFFIXES.get(source.suffix)
+        terms = read_table(source, source.format)
+    elif source.format in ("biqmac", "orlib"):
+        raise ValueError(f"the file's format is {format!r}, not {source.format!r}")
+    else:
+        if source.format == "maxcut":  # the file has its own layout, so only the meaning is left
+            source.format = "edgelist"
+        terms = _read_as(source, format)
+    check_limit(len(terms.variables), MAX_VARIABLES, "variables")
+    return terms
+
+
+def _announced_format(source: Source) -> str | None:
+    """Return the format that a file's contents show, or else its name."""
+    if magic := _MAGIC.get(source.data[:8]) or source.array_format:
+        return magic
+    if source.is_document:
+        return "python" if _PYTHON.match(source.opening) else "json"
+    for format, sign in _SIGNS.items():
+        if sign.search(source.opening):
+            return format
+    if graphs.is_graph6(source.text):
+        return "graph6"
+    if constrained.is_lp(source.opening, source.text):
+        return "lp"
+    if source.format in (None, *EDGE_FORMATS):
+        refuse_foreign_text(source.text)
+    return None if source.format else _SUFFIXES.get(source.suffix)
+
+
+def _read_as(source: Source, format: str) -> Terms:
+    match format:
+        case "bqm":
+            return dimod_forms.read_binary(source.data)
+        case "cqm":
+            return constrained.read_cqm(source.data)
+        case "lp":
+            return constrained.read_lp(source.text)
+        case "gml":
+            return graphs.read_gml(source.text, source.format)
+        case "graphml":
+            return graphs.read_graphml(source.text, source.format)
+        case "graph6":
+            return graphs.read_graph6(source.text, source.instance)
+        case "npy" | "npz" if not source.array_format:
+            raise ValueError(f"this is not in NumPy's {format} format")
+        case "json" | "npy" | "npz" | "python":
+            return read_document(source.document, format, source.format)
+    return read_table(source, format)

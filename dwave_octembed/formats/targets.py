@@ -5,11 +5,11 @@ import re
 import reprlib
 from typing import TYPE_CHECKING, Any
 
-from dwave_octembed.formats.detect import read_source
-from dwave_octembed.formats.documents.graphs import EDGE_FIELDS, NODE_FIELDS, first_field
 from dwave_octembed.formats.files import FilePath, naming_file
+from dwave_octembed.formats.graphs import EDGE_FIELDS, NODE_FIELDS, first_field
 from dwave_octembed.formats.limits import MAX_COUPLERS, MAX_QUBITS, check_limit
 from dwave_octembed.formats.literals import field, is_list
+from dwave_octembed.formats.problems import read_source
 from dwave_octembed.formats.source import Source
 
 # This takes a while to load, which a refusal need not wait for.
@@ -48,7 +48,7 @@ def read_target(spec: FilePath) -> "nx.Graph":
             sizes = [size.strip() for size in (lattice[3] or "").split(",")]
             shape = [int(size) if re.fullmatch("[0-9]{1,30}", size) else None for size in sizes]
             return _lattice((lattice[1] or lattice[2]).lower(), shape)
-        source = Source(spec, "edgelist")
+        source = Source(spec, "couplers")
         if source.is_document and (properties := _find_properties(source.document)):
             return _from_properties(properties, source.name)
         terms = read_source(source)
@@ -113,12 +113,10 @@ def _from_properties(properties: dict[str, Any], file_name: str) -> "nx.Graph":
     graph = _lattice(family, shape)
     if family == "pegasus" and not all(qubit in graph for qubit in qubits):
         graph = _lattice(family, shape, fabric_only=False)  # with the qubits around its rim
-    for qubit in qubits:
-        if qubit not in graph:
-            raise ValueError(f"the qubit {qubit} is not in {graph.name}, the stated topology")
-    for coupler in couplers:
-        if not graph.has_edge(*coupler):
-            raise ValueError(f"the coupler {coupler} is not in {graph.name}, the stated topology")
+    strays = [f"qubit {qubit}" for qubit in qubits if qubit not in graph]
+    strays += [f"coupler {coupler}" for coupler in couplers if not graph.has_edge(*coupler)]
+    if strays:
+        raise ValueError(f"the {strays[0]} is not in {graph.name}, the stated topology")
     working = {*couplers, *((v, u) for u, v in couplers)}
     graph.remove_edges_from([edge for edge in graph.edges if edge not in working])
     graph.remove_nodes_from(set(graph) - set(qubits))
@@ -131,11 +129,8 @@ def _qubits_and_couplers(properties: dict[str, Any]) -> tuple[list[int], list[tu
     if couplers is None:
         raise ValueError("the solver's properties have no list of 'couplers'")
     check_limit(len(qubits), MAX_QUBITS, "qubits")
-    if not qubits:
-        raise ValueError("the solver has no qubits")
-    for qubit in qubits:
-        if type(qubit) is not int:
-            raise ValueError(f"a qubit must be an integer, not {reprlib.repr(qubit)}")
+    if {type(qubit) for qubit in qubits} != {int}:
+        raise ValueError(f"each qubit must be an integer, and the file has {reprlib.repr(qubits)}")
     known = set(qubits)
     for ends in couplers:
         listed = is_list(ends) and all(type(end) is int and end in known for end in ends)

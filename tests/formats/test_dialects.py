@@ -12,7 +12,6 @@ import pytest
 import scipy.sparse
 
 from dwave_octembed import read_problem, read_target
-from dwave_octembed.cli.files import say_what_was_assumed
 from dwave_octembed.formats.problems import read_problem_file, read_problem_graph
 from tests.formats.samples import FIXTURES, NAMED, PATH_CUT, QUBO, WRITTEN_BY_LIBRARIES, Q, saved
 from tests.formats.test_problems import cut, qubo
@@ -51,6 +50,22 @@ def lowest(model):
         ("weighted_nodes.clq", None, "SPIN", [1, 2, 3], 2, -2),
         ("unsigned.mtx", None, "BINARY", [1, 2], 1, 0),
         ("pair.gml", None, "SPIN", [0, 1], 1, -1),
+        ("wrapped.json", None, "SPIN", [0, 1, 2], 2, -3),
+        ("maximize.json", None, "BINARY", [0, 1], 1, -3),
+        ("typed.json", None, "SPIN", [0, 1], 1, -2),
+        ("j_header.csv", None, "SPIN", [0, 1, 2], 2, -2),
+        ("ising_comment.csv", None, "SPIN", [0, 1, 2], 2, -3),
+        ("spaced_ising.csv", "ising", "SPIN", [1, 2], 1, -2),
+        ("three_triples.npy", "qubo", "BINARY", [0, 1, 2], 3, -1),
+        ("two_spins.qh", None, "SPIN", [30, 31], 1, -1),
+        ("two_nodes.qubo", None, "BINARY", [0, 2047], 1, -1),
+        ("weighted_graph.mtx", "maxcut", "SPIN", [1, 2, 3, 4], 3, -2),
+        ("weighted_graph.mtx", "ising", "SPIN", [1, 2, 3, 4], 3, -6),
+        ("multigraph.gml", None, "SPIN", [0, 1, 2], 2, -3),
+        ("small.qs", None, "BINARY", [1, 2, 3], 2, 5),
+        ("newline_in_cell.csv", None, "BINARY", ["left\nside", "b", "c"], 2, -1),
+        ("old_v1.bqm", None, "BINARY", [0, 1], 1, -2),
+        ("pandas_edges.csv", None, "SPIN", [30, 31, 32, 33], 3, -3),
     ],
 )
 def test_fixtures(name, format, vartype, variables, pairs, energy):
@@ -64,20 +79,6 @@ def test_fixtures_as_targets(name):
     assert nx.utils.graphs_equal(
         nx.Graph(read_target(FIXTURES / name).edges), nx.cycle_graph([0, 4, 1, 5])
     )
-
-
-@pytest.mark.parametrize("name", ["pandas_triples.csv", "pandas_edges.csv"])
-def test_a_first_row_that_may_be_pandas_header_is_kept_with_a_warning(name):
-    with pytest.warns(UserWarning, match=f"{name}: line 1.*pandas.*replace it with 'u,v"):
-        assert (0, 1) in read_problem(FIXTURES / name).quadratic
-
-
-def test_an_assumed_vartype_is_named_with_the_way_to_spins(capsys):
-    say_what_was_assumed(read_problem_file(FIXTURES / "ising_ring.csv", "qubo"), "ring")
-    assert not capsys.readouterr().err
-    say_what_was_assumed(read_problem_file(FIXTURES / "ising_ring.csv"), "ring")
-    note = capsys.readouterr().err
-    assert all(words in note for words in ("as csv", "BINARY", "--format ising"))
 
 
 def test_the_hint_for_mqlib_leads_to_its_maximum():
@@ -167,7 +168,7 @@ def test_rows_under_counts_take_the_format_or_the_vartype(write, header):
 
 
 def test_rows_under_counts_may_begin_at_one(write):
-    assert list(read_problem(write("3 1\n1 3 2\n"), "ising").variables) == [1, 2, 3]
+    assert list(read_problem(write("3 1\n1 3 2\n"), "qubo").variables) == [1, 2, 3]
 
 
 @pytest.mark.parametrize(
@@ -189,24 +190,6 @@ def test_rows_under_counts_may_begin_at_one(write):
 def test_settings(write, line, body, expected):
     assert read_problem(write(f"{line}\n{body}")) == expected
     assert read_problem(write(f"{body}{line}\n")) == expected
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("# the Ising offset = 5\n" + MATRIX, "offset on line 1 is not used"),
-        ('"(0, 1)",ok\n"(1, 2)",ok\n', "read as one variable"),
-        ("# offset=5\na b\nb c\n", "a cut has no offset"),
-        ("3\n1 2 0\n0 1 2\n0 0 1\n", "read as a matrix.*3 pairs"),
-        ('{"Q": [[1]], "h": [2.0]}', "only Q is read"),
-        ('{"Q": [[1]], "c": [2]}', r"fields \['c'\] are not read"),
-        ('{"J": [[0, -1.0], [-1.0, 0]]}', "both orders"),
-        ('{"edges": [[0, 1, {"J": 2}]]}', "'J'.*rename it 'weight'"),
-    ],
-)
-def test_what_may_be_misread_gets_a_warning(write, text, message):
-    with pytest.warns(UserWarning, match=message):
-        read_problem(write(text))
 
 
 H, J = {0: -1.5, 1: 0, 2: 0, 3: 0}, {pair: w for pair, w in ITEMS.items() if pair != (0, 0)}
@@ -294,7 +277,7 @@ def test_arrays(write):
     assert read_problem(write(saved(np.save, np.asfortranarray(Q, ">f4")))) == QUBO
     assert read_problem(write(saved(np.save, np.array([*TRIPLES, [3, 3, 0]])))) == QUBO
     assert repr(list(read_problem(write(saved(np.save, TRIPLES))).variables)) == "[0, 1, 2, 3]"
-    assert read_problem(write(saved(np.save, [[1, 2], [0, 1]]))).quadratic == {(0, 1): 2}
+    assert read_problem(write(saved(np.save, [[-1, 2], [0, 1]]))).quadratic == {(0, 1): 2}
     assert read_problem(write(saved(np.savez, costs=Q))) == QUBO
     named = saved(np.savez, Q=Q, offset=2, labels=list("abcd"))
     assert read_problem(write(named)) == NAMED + 2

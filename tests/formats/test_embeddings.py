@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from dwave.system import FixedEmbeddingComposite
 
+from dwave_octembed import embed
 from dwave_octembed.formats.embeddings import load_embedding, save_embedding
 from dwave_octembed.formats.targets import read_target
 
@@ -27,6 +28,16 @@ def test_saving_writes_version_1(tmp_path):
     assert path.read_text() == VERSION_1.read_text()
     save_embedding(load_embedding(path), path)
     assert path.read_text() == VERSION_1.read_text()
+
+
+def test_a_result_is_saved_with_its_seed(tmp_path):
+    path, chip = tmp_path / "embedding.json", [(0, 1)]
+    result = embed([("a", "b")], chip, random_seed=7)
+    save_embedding(result, path)
+    assert (load_embedding(path), load_embedding(path).seed) == (result.chains, 7)
+    with pytest.raises(ValueError, match="no embedding to store"):
+        save_embedding(embed(list(combinations("abc", 2)), chip), path)
+    assert load_embedding(path) == result.chains
 
 
 def test_a_loaded_embedding_goes_into_ocean():
@@ -72,7 +83,7 @@ def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
     ("change", "message"),
     [
         ({"version": 2, "chains": None}, "version 2.*upgrade"),
-        ({"format": "other"}, "not a stored embedding"),
+        ({"version": 0}, "no version 0"),
         ({"seed": "7"}, "'seed' must be an integer"),
         ({"chains": [{"qubits": [0]}]}, "no field 'variable'"),
         ({"chains": [{"variable": 1, "qubits": 0}]}, "'qubits' must be a list"),
@@ -131,7 +142,7 @@ def test_qubits_may_be_coordinates_or_stand_alone(write):
     [
         ('{"A": {"x": [0]}, "B": [{"x": [1]}]}', r"2 embeddings, at \['A'\], \['B'\]\[0\]"),
         ("{}", "empty"),
-        ('{"qubits": [0, 4], "couplers": [[0, 4]]}', "looks like a chip"),
+        ('{"qubits": [0, 4], "couplers": [[0, 4]]}', "no chains"),
         ("[[0, 4], [4, 1]]", "no chains"),
         ('{"cat": [0.25, 0.5]}', "no chains"),
         ("{'0': [1], 0: [2]}", "two chains"),

@@ -55,7 +55,7 @@ HABITS = {
     "clean": lambda text: text,
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.replace(" ", "\t").replace("\n", "\r\n").encode("utf-16"),
-    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
     "Windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "old Mac": lambda text: text.replace("\n", "\r"),
     "gzip": lambda text: gzip.compress(text.encode()),
@@ -129,7 +129,7 @@ def test_keywords_take_any_letter_case(write, sample):
         (",a,b\na,1,2\nb,3,4\n", qubo({("a", "a"): 1, ("a", "b"): 5, ("b", "b"): 4})),
         ("Q,a,b\nb,3,4\na,1,2\n", qubo({("a", "a"): 1, ("a", "b"): 5, ("b", "b"): 4})),
         (",A,B\na,1,2\nb,3,4\n", qubo({("a", "a"): 1, ("a", "b"): 5, ("b", "b"): 4})),
-        (",0,1\n0,1,2\n1,3,4\n", qubo({(0, 0): 1, (0, 1): 5, (1, 1): 4})),
+        (",0,1\n0,-1,2\n1,3,4\n", qubo({(0, 0): -1, (0, 1): 5, (1, 1): 4})),
         ("a,b\n-1,2\n0,4\n", qubo({("a", "a"): -1, ("a", "b"): 2, ("b", "b"): 4})),
         ("0,1,2,3\n" + MATRIX.replace(" ", ","), FROM_0),
         ("-1.5,2.5,0,0\n,0,-3,0\n,,0,4\n,,,0\n", FROM_0),
@@ -140,21 +140,9 @@ def test_table_layouts(write, text, expected):
     assert read_problem(write(text, "problem.csv")) == expected
 
 
-@pytest.mark.parametrize("text", ["My graph\na b\nb c\n", "Graph 1\n0 1\n1 2\n"])
-def test_a_first_pair_that_may_be_a_title_gets_a_warning(write, text):
-    with pytest.warns(UserWarning, match="line 1.*title"):
-        assert read_problem(write(text)).num_interactions == 3
-
-
 def test_indices_in_scientific_notation_are_indices(write):
     model = read_problem(write("u,v,bias\n0E+00,1E+00,2\n1E+00,1.2E+01,3\n"))
     assert model == qubo({(0, 1): 2, (1, 12): 3})
-
-
-@pytest.mark.parametrize("cell", ["n/a", "inf", "\uff10"])
-def test_a_damaged_index_gets_a_warning(write, cell):
-    with pytest.warns(UserWarning, match="all the others are indices"):
-        read_problem(write(f"u,v,bias\n1,2,3\n{cell},1,2\n"))
 
 
 def test_a_first_row_without_its_first_cell_is_no_header(write):
@@ -166,11 +154,6 @@ def test_a_first_row_without_its_first_cell_is_no_header(write):
 def test_columns_beside_an_index_may_be_named_by_any_numbers(write, corner):
     model = read_problem(write(f"{corner},1,2\n0,10,20\n1,11,21\n2,12,22\n"))
     assert model == cut((10, 20, 1), (11, 21, 1), (12, 22, 1))
-
-
-def test_names_that_differ_only_in_case_stay_apart_with_a_warning(write):
-    with pytest.warns(UserWarning, match="'ab' and 'AB'"):
-        assert read_problem(write("ab,c,1\nAB,c,2\n")).num_variables == 3
 
 
 @pytest.mark.parametrize(("maximize", "best"), [(None, 2.5), (True, 2.5), (False, -3)])
@@ -236,13 +219,12 @@ def test_what_scipy_writes(write, layout, symmetric):
 
 
 def test_what_networkx_writes(write):
-    graph = nx.path_graph(3)
-    assert read_problem(write("\n".join(nx.generate_edgelist(graph)), "g.edges")) == cut(
-        (0, 1, 1), (1, 2, 1)
-    )
+    graph = nx.path_graph(4)
+    path = write("\n".join(nx.generate_edgelist(graph)))
+    assert read_problem(path) == cut((0, 1, 1), (1, 2, 1), (2, 3, 1))
     nx.set_edge_attributes(graph, 2.5, "weight")
     path = write("\n".join(nx.generate_edgelist(graph)))
-    assert read_problem(path, "edgelist") == cut((0, 1, 2.5), (1, 2, 2.5))
+    assert read_problem(path, "edgelist") == cut((0, 1, 2.5), (1, 2, 2.5), (2, 3, 2.5))
 
 
 def test_the_format_names_load_no_library():

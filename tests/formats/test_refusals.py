@@ -31,7 +31,8 @@ def binary(model=MODEL):
         ("", "empty"),
         (b"PK\x03\x04", "workbook"),
         (gzip.compress(b"0 1\n" * 50, mtime=0)[:-9], "truncated"),
-        ("a,b\nb,c".encode("utf-16")[:-1], "line 2.*truncated"),
+        ("a,b\nb,c".encode("utf-16")[:-1], "truncated.*UTF-8"),
+        ("a,b\nb,c".encode("utf-16-le"), "byte-order mark.*UTF-8"),
         ("a,b\nb,\x1b[31mc\n", "line 2.*control character"),
         ("p qubo 0 3 0 2\n0 1 1\n", "line 1.*declares 2 couplers.*truncated"),
         ("p qubo 0 3 0 1\n0 1 1\n1 1 1\n", "line 1.*declares 0 diagonal"),
@@ -42,7 +43,7 @@ def binary(model=MODEL):
         ("p edge 3 1\ne 0 2\n", "line 2.*from 1 to 3"),
         ("p edge 3 1\nq 1 5\ne 1 2\n", "line 2.*an edge"),
         ("p cnf 3 1\n1 -2 0\n", "line 1.*p edge"),
-        ("3 2\n1 2 1\n2 1 4\n", "line 3.*1 on line 2"),
+        ("p edge 3 2\ne 1 2 1\ne 2 1 4\n", "line 3.*1 on line 2"),
         ("2\n2 1\n1 2 5\n", "line 1.*declares 2 instances"),
         ("3 2\n1 2\n2 3\n", "line 1.*'edgelist' or 'maxcut'"),
         ("50 111\n", "line 1.*'edgelist' or 'maxcut'"),
@@ -190,7 +191,6 @@ PIECES = [*'0123 \t\n\n,;.-#"[{', "a", "e", "p ", "nan", "u,v", "1 2", ",,", "\n
     pieces=st.lists(st.sampled_from(PIECES), max_size=12),
     format=st.none() | st.sampled_from(FORMATS),
 )
-@pytest.mark.filterwarnings("ignore:.*read as")
 def test_any_edit_gives_a_model_or_an_explained_error(write, text, start, length, pieces, format):
     path = write(text[:start] + "".join(pieces) + text[start + length :])
     try:

@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from dwave_octembed import find_embedding, read_target
+from tests.formats.samples import FIXTURES
 from tests.graphs import assert_valid
 
 PROPERTIES = {
@@ -149,6 +150,12 @@ def test_what_is_no_chip(write, text, message):
         read_target(write(text))
 
 
-def test_a_first_coupler_that_may_be_counts_gets_a_warning(write):
-    with pytest.warns(UserWarning, match="line 1.*counts"):
-        read_target(write("3 2\n1 2\n2 3\n"))
+@pytest.mark.parametrize("text", ["3 2\n1 2\n2 3\n", "0,1\n0,4\n4,1\n1,5\n"])
+def test_a_first_line_that_may_be_no_coupler_is_refused(write, text):
+    with pytest.raises(ValueError, match=r"line 1: this may be.*above it"):
+        read_target(write(text))
+
+
+def test_pandas_header_is_no_coupler():
+    chip = read_target(FIXTURES / "pandas_edges.csv")
+    assert list(chip.edges) == [(30, 31), (31, 32), (32, 33)]

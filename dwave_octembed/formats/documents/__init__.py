@@ -1,1 +1,0 @@
-"""Nested lists and dicts, from JSON, Python literals or NumPy files, and what they hold."""

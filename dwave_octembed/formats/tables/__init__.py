@@ -1,1 +1,0 @@
-"""Problems written as lines of cells, which people type and spreadsheets save."""
