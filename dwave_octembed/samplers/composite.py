@@ -24,6 +24,7 @@ from dwave_octembed.samplers import strength
 from dwave_octembed.samplers.cache import ChainCache, Memory, settings_key
 from dwave_octembed.samplers.chain_map import ChainMap, Coupler
 from dwave_octembed.samplers.child import NUM_TRANSFORMS, call_child, map_controls
+from dwave_octembed.samplers.encoded import EncodedSampling
 from dwave_octembed.samplers.finder import FindEmbedding, Finder, Found, Target, dropped_weight
 from dwave_octembed.samplers.strength import DEFAULT_TUNING_READS, Choice, Pilot, ocean_strength
 from dwave_octembed.simulator.ising import Ising
@@ -88,7 +89,7 @@ class _Problem:
         return strengths
 
 
-class _Composite(EmbeddingComposite):
+class _Composite(EncodedSampling, EmbeddingComposite):
     """Samples on the chains that a subclass chooses, and says what they cost."""
 
     takes_controls_by_variable = True

@@ -1,0 +1,1 @@
+"""Constraints and polynomials to a quadratic model, exact reductions of one, and samples back."""
