@@ -87,22 +87,27 @@ def test_old_code_never_runs_after_a_failed_write(warm):
     assert call(warm) == ("16 14\n", NOTICE)
 
 
-@pytest.mark.parametrize(
-    ("change", "reason"),
-    [
-        ("import os; os.environ['OCTEMBED_PLAIN_NUMBA'] = '1'", "OCTEMBED_PLAIN_NUMBA is set"),
-        (
-            "import numba; numba.version_info = numba.version_info._replace(short=(0, 99))",
-            "is untested; for full speed, pip install",
-        ),
-    ],
-    ids=["forced", "an untested version"],
-)
-def test_plain_numba_serves_with_one_warning_and_without_the_hooks(cold, change, reason):
-    used_hooks = "import sys; print('dwave_octembed._core.jit.hooks' in sys.modules)"
-    output, errors = call(cold, f"{change}\n{CALL}\n{used_hooks}")
-    assert output == "11 9\nFalse\n"
-    assert errors.count("compiles with plain Numba") == errors.count(reason) == 1
+UNTESTED_NUMBA = "import numba; numba.version_info = numba.version_info._replace(short=(0, 99))\n"
+# Root may write anywhere, so the refusal is made by hand.
+READ_ONLY = """if True:
+    import os
+    def refuse_to_write(path, flags, *more, open=os.open, **named):
+        if flags & os.O_RDWR and {!r} in str(path):
+            raise PermissionError(13, "read-only")
+        return open(path, flags, *more, **named)
+    os.open = refuse_to_write
+"""
+
+
+def test_an_untested_numba_compiles_and_caches_without_the_hooks(cold):
+    places = {"NUMBA_CACHE_DIR": cold / "image", "HOME": cold, "XDG_CACHE_HOME": cold}
+    unhooked = "; import sys; assert 'dwave_octembed._core.jit.hooks' not in sys.modules"
+    assert call(cold, UNTESTED_NUMBA + CALL + unhooked, **places) == COMPILED
+    assert call(cold, CALL + unhooked, OCTEMBED_PLAIN_NUMBA=1, **places) == LOADED
+    read_only = READ_ONLY.format(str(cold / "image")) + READ_ONLY.format("__pycache__")
+    assert call(cold, read_only + UNTESTED_NUMBA + CALL, **places) == LOADED
+    (cold / "steps.py").write_text(STEPS.format(3))
+    assert call(cold, UNTESTED_NUMBA + CALL, **places) == ("16 14\n", NOTICE)
 
 
 def test_code_that_only_moved_in_its_file_stays_cached(warm):
@@ -110,18 +115,10 @@ def test_code_that_only_moved_in_its_file_stays_cached(warm):
     assert call(warm) == LOADED
 
 
-@pytest.mark.parametrize("has_home", [True, False])
-def test_a_cache_that_cannot_be_written_is_still_read(warm, has_home):
-    # Root may write anywhere, so the refusal is made by hand.
-    read_only = f"""if True:
-        import os
-        def refuse_to_write(path, flags, *more, open=os.open, **named):
-            if flags & os.O_RDWR and ("__pycache__" in str(path) or not {has_home}):
-                raise PermissionError(13, "read-only")
-            return open(path, flags, *more, **named)
-        os.open = refuse_to_write\n"""
+@pytest.mark.parametrize("locked", ["__pycache__", ""], ids=["the install", "every folder"])
+def test_a_cache_that_cannot_be_written_is_still_read(warm, locked):
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], warm / "home")
-    assert call(warm, read_only + CALL, **places) == LOADED
+    assert call(warm, READ_ONLY.format(locked) + CALL, **places) == LOADED
 
 
 def test_damaged_code_is_replaced(warm):

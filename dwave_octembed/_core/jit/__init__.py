@@ -5,8 +5,8 @@ travels in a NamedTuple of arrays. The price: it cannot allocate, nor assign one
 another. Python allocates all scratch space, and calls a kernel for some milliseconds at a time, so
 that deadlines and Ctrl-C are noticed.
 
-That takes private :mod:`hooks` into Numba. On a version that they were not tested with, or if
-``OCTEMBED_PLAIN_NUMBA=1``, kernels are compiled by plain ``njit``, with the same results.
+:mod:`hooks` into Numba's private parts make compiling and loading quicker. On a version that they
+were not tested with, or if ``OCTEMBED_PLAIN_NUMBA=1``, :mod:`plain` gives the same results without.
 """
 
 import functools
@@ -14,19 +14,17 @@ import logging  # noqa: F401  (see the fork handlers)
 import os
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from dwave_octembed._core import deadline
 from dwave_octembed._core.garbage import without_collection
-from dwave_octembed._core.jit.source import STEP_MARK, fingerprint, with_compiled_steps
+from dwave_octembed._core.jit.source import STEP_MARK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-TESTED_NUMBA = (0, 62), (0, 68)  # the first and the last series that the hooks are used with
+_TESTED_NUMBA = (0, 62), (0, 68)  # the first and the last series that the hooks are used with
 
 _compiler_lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -73,56 +71,17 @@ def _compile(function: Any, arguments: tuple[Any, ...]) -> Any:
         return function
     from dwave_octembed._core.jit import lanes_llvm  # noqa: F401  (importing it teaches Numba)
 
-    signature = tuple(map(numba.typeof, arguments))
-    if hooks := _usable_hooks():
-        return _compiled(hooks.build_kernel(function, _announce_compilation), signature)
-    return _compile_plainly(function, signature)
-
-
-def _compiled(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
-    dispatcher.compile(signature)
+    first, last = _TESTED_NUMBA
+    is_forbidden = os.environ.get("OCTEMBED_PLAIN_NUMBA", "0") not in ("", "0")
+    if first <= numba.version_info.short <= last and not is_forbidden:
+        from dwave_octembed._core.jit.hooks import compile_kernel
+    else:
+        from dwave_octembed._core.jit.plain import compile_kernel
+    # Cached code would ignore bounds checking, and checked code must not be cached.
+    may_cache = not numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
+    dispatcher = compile_kernel(function, arguments, may_cache, _announce_compilation)
     dispatcher.compile = _compiling()(dispatcher.compile)  # Numba calls it for new argument types
     return dispatcher
-
-
-@functools.cache
-def _usable_hooks() -> ModuleType | None:
-    """Return the module of hooks, or None with a warning."""
-    import numba
-
-    first, last = TESTED_NUMBA
-    if os.environ.get("OCTEMBED_PLAIN_NUMBA", "0") not in ("", "0"):
-        reason = "OCTEMBED_PLAIN_NUMBA is set"
-    elif first <= numba.version_info.short <= last:
-        from dwave_octembed._core.jit import hooks
-
-        return hooks
-    else:
-        remedy = "pip install 'numba=={}.{}.*'".format(*last)
-        reason = f"Numba {numba.__version__} is untested; for full speed, {remedy}"
-    message = f"dwave_octembed compiles with plain Numba, and searches more slowly ({reason})"
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return None
-
-
-def _compile_plainly(function: Any, signature: tuple[Any, ...]) -> Any:
-    import numba
-
-    source = with_compiled_steps(function, _plain_step)
-    # Numba's cache watches only the function's own file, but names its files after the function.
-    source.__qualname__ += f"_{fingerprint(function)[:16]}"
-    njit = functools.partial(numba.njit, source, nogil=True, error_model="numpy")
-    try:
-        return _compiled(njit(cache=not numba.config.BOUNDSCHECK), signature)  # type: ignore[attr-defined]
-    except Exception:  # nowhere to write, or a damaged cache
-        return _compiled(njit(), signature)
-
-
-@functools.cache
-def _plain_step(function: Any) -> Any:
-    import numba
-
-    return numba.njit(error_model="numpy")(with_compiled_steps(function, _plain_step))
 
 
 @functools.cache

@@ -1,7 +1,7 @@
-"""Every use of Numba's private parts. They serve only the versions in ``jit.TESTED_NUMBA``.
+"""Every use of Numba's private parts, for the versions that they were tested with.
 
-They buy speed (no reference counting, and forced inlining), a shorter compilation (one version of
-each step), a quicker start, and a cache that survives damage and may be read-only.
+They buy a shorter compilation (one version of each step), a quicker start, and a cache that
+survives damage and needs no writable folder.
 """
 
 import contextlib
@@ -20,7 +20,7 @@ from numba.core import caching
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
 
-from dwave_octembed._core.jit.source import fingerprint, with_compiled_steps
+from dwave_octembed._core.jit.source import describe_type, fingerprint, with_compiled_steps
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
@@ -37,13 +37,15 @@ _IDLE_PASSES = {
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
-def build_kernel(function: Any, announce: Callable[[], None]) -> Any:
-    """Return the function's dispatcher, which calls ``announce`` before it has to compile."""
+def compile_kernel(
+    function: Any, arguments: tuple[Any, ...], may_cache: bool, announce: Callable[[], None]
+) -> Any:
+    """Return a dispatcher that is ready for such arguments; ``announce`` a miss of the cache."""
     source = with_compiled_steps(function, _step_dispatcher)
     dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(source)
-    # Cached code would ignore bounds checking, and checked code must not be cached.
-    if not numba.config.BOUNDSCHECK:  # type: ignore[attr-defined]
+    if may_cache:
         dispatcher._cache = _KernelCache(function, announce)
+    dispatcher.compile(tuple(map(numba.typeof, arguments)))
     return dispatcher
 
 
@@ -127,7 +129,7 @@ class _KernelCache(caching.NullCache):
 
     def _file_name(self, sig: Any, codegen: Any) -> str:
         machine = codegen.magic_tuple(), sys.implementation.cache_tag, numba.__version__
-        key = f"{[_describe_type(kind) for kind in sig]} {machine}"
+        key = f"{[describe_type(kind) for kind in sig]} {machine}"
         return f"{self._name}.{hashlib.sha256(key.encode()).hexdigest()[:12]}.nbc"
 
     def _checksum(self, name: str, payload: bytes) -> bytes:
@@ -156,10 +158,3 @@ def _write_atomically(path: Path, contents: bytes) -> None:
         os.replace(temporary, path)
     finally:
         Path(temporary).unlink(missing_ok=True)
-
-
-def _describe_type(kind: Any) -> str:
-    """Numba's own name for a named tuple leaves out its fields, which compiled code relies on."""
-    if not hasattr(kind, "instance_class"):
-        return str(kind)
-    return f"{kind.instance_class.__name__}{kind.fields}{list(map(_describe_type, kind.types))}"

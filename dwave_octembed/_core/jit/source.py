@@ -42,6 +42,13 @@ def fingerprint(function: Any) -> str:
     return digest.hexdigest()
 
 
+def describe_type(kind: Any) -> str:
+    """Return the name of one of Numba's types, with the fields of named tuples, which it omits."""
+    if not hasattr(kind, "instance_class"):
+        return str(kind)
+    return f"{kind.instance_class.__name__}{kind.fields}{list(map(describe_type, kind.types))}"
+
+
 @functools.cache
 def _lanes_source() -> bytes:
     name = f"{__package__}.lanes_llvm"
