@@ -10,7 +10,7 @@ import reprlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dwave_octembed.formats.cells import parse_numbers
+from dwave_octembed.formats.cells import folded, parse_numbers
 from dwave_octembed.formats.literals import finite
 from dwave_octembed.formats.terms import Terms, in_doubt, rescaled
 
@@ -38,15 +38,15 @@ class Settings:
 
 def vartype_named(name: Any) -> str:
     """Return ``BINARY`` or ``SPIN``, by any of their usual names."""
-    if not (vartype := _VARTYPES.get(str(name).lower().removeprefix("vartype."))):
+    if not (vartype := _VARTYPES.get(folded(name).strip().removeprefix("vartype."))):
         raise ValueError(f"expected the vartype BINARY or SPIN, not {reprlib.repr(name)}")
     return vartype
 
 
 def _sense_named(name: Any) -> str:
-    if not re.fullmatch(_DIRECTION, str(name).lower()):
+    if not (direction := re.fullmatch(_DIRECTION, folded(name).strip())):
         raise ValueError(f"expected the sense 'min' or 'max', not {reprlib.repr(name)}")
-    return str(name)[:3].lower()
+    return direction[0][:3]
 
 
 _GAP = r'[ \t,;:="|]'
@@ -110,7 +110,7 @@ def settings_in_fields(fields: dict[Any, Any]) -> tuple[Settings, dict[Any, Any]
     """Return the settings among a document's fields, and the fields that are not understood."""
     settings, unknown = Settings(), {}
     for key, value in fields.items():
-        name, word = str(key).lower(), value.lower() if isinstance(value, str) else ""
+        name, word = str(key).lower(), folded(value).strip() if isinstance(value, str) else ""
         flag = name.removeprefix("is_") if value in (True, False) else ""
         if value is None:
             continue

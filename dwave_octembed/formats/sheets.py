@@ -17,7 +17,7 @@ _COMMENT_START = re.compile(_COMMENT)
 _LETTER_COMMENT_START = re.compile(rf'{_COMMENT}|[\s"]*+[cC]\b')  # as in DIMACS and qbsolv
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _LONGEST_COMMENT = 1000  # that is searched for settings
-_NETWORKX_ATTRIBUTES = re.compile(r"\{(?:'weight': ([^\s,{}]+))?\}\s*$")
+_NETWORKX_ATTRIBUTES = re.compile(r"(?:[\t,;]?\{\}|\{'weight': ([^\s,{}]+)\})\s*$")
 _QUOTED_CELL = re.compile(r'^[#%].*+|(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])', re.MULTILINE)
 
 # Text holds no control characters, so these can stand in for separators within a cell.
@@ -192,7 +192,8 @@ def _tuple_rows(lines: list[Line], settings: Settings) -> list[Row] | None:
     if len(rows[0].cells) > 3 or re.fullmatch(r"\W*\[.*\]\W*", first):
         return rows  # lists may be the rows of a matrix
     # Headings keep the first pair from being taken for counts or for a title.
-    return [Row(rows[0].line, ["source", "target", "weight"][: len(rows[0].cells)]), *rows]
+    width = 3 if first.endswith(('",', '";')) else len(rows[0].cells)  # with an empty weight
+    return [Row(rows[0].line, ["source", "target", "weight"][:width]), *rows]
 
 
 def _tuple_cells(line: str) -> list[str] | None:

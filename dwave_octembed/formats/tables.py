@@ -51,6 +51,7 @@ from dwave_octembed.formats.terms import (
     ends_of,
     in_doubt,
     is_matrix,
+    is_symmetric_or_triangular,
 )
 
 _MOST_TITLE_LINES = 20
@@ -69,7 +70,8 @@ def read_table(source: Source, format: str | None) -> Terms:
         sheet = read_sheet(source.text)
         widths = _widths_from_counts(sheet)
         has_vartype = "vartype" in sheet.settings.stated
-        if widths[:3] == [1, 2, 3] and widths != [1, 2, 3, 4] and not (format or has_vartype):
+        is_triangle = widths == [1, 2, 3, 4] or (widths == [1, 2, 3] and sheet.delimiter != " ")
+        if widths[:3] == [1, 2, 3] and not (is_triangle or format or has_vartype):
             format = "orlib"
         elif widths[:2] == [2, 3] and format in (None, "coo", "ising", "qubo"):
             format = format or ("coo" if has_vartype else None)
@@ -85,7 +87,8 @@ def _widths_from_counts(sheet: Sheet) -> list[int]:
     rows = counted.without_title(sheet)
     above = sheet.rows[: min(len(sheet.rows) - len(rows), _MOST_TITLE_LINES)]
     counts = list(map(as_integer, rows[0].cells))
-    if None in counts or not counts[0] or any(map(_named_columns, above)):
+    are_counts = counts[0] and all(count is not None and count >= 0 for count in counts)
+    if not are_counts or any(map(_named_columns, above)):
         return []
     return [len(row.cells) for row in rows[:4]]
 
@@ -156,8 +159,9 @@ def _named_columns(row: Row) -> list[int] | None:
     if any(map(is_number, row.cells)):
         return None
     names = [cell.lower() for cell in row.cells]
-    if names.count("j") > 1:  # as in "i, j, J"
-        names[names.index("j", names.index("j") + 1)] = "jij"
+    if names.count("j") > 1:  # in "i, j, J", the capital or else the later one is the weight
+        places = [i for i, name in enumerate(names) if name == "j"]
+        names[places[0] if row.cells[places[0]] == "J" and "i" in row.cells else places[-1]] = "jij"
     weights = [i for i, name in enumerate(names) if _WEIGHT.fullmatch(name)]
     others = [i for i, name in enumerate(names) if name and i not in weights]
     for pair in _SURE_ENDS + _LIKELY_ENDS:
@@ -198,7 +202,7 @@ def _under_named_columns(sheet: Sheet) -> _Table | None:
 
 def _select_columns(headings: Row, rows: list[Row], columns: list[int]) -> _Table:
     last = [cell for row in rows for cell in row.cells[columns[-1] :][:1]]
-    holds_notes = not any(re.search(r"\d", cell) or (cell and is_value(cell)) for cell in last)
+    holds_notes = any(last) and not any(re.search(r"\d", c) or (c and is_value(c)) for c in last)
     if holds_notes and not _WEIGHT.fullmatch(headings.cells[columns[-1]].lower()):
         columns = columns[:2]
     for row in rows:
@@ -252,17 +256,17 @@ def _is_title(row: Row, below: Sequence[Row], width: int) -> bool:
     if width > 3:
         is_named_row = others and 2 * sum(map(is_number, others)) >= sum(map(bool, others))
         return not (is_named_row and (len(cells) == width or not is_value(below[-1].cells[0])))
+    if not _labels(below).isdisjoint(cell for cell in cells[:2] if not is_number(cell)):
+        return False
     words = [other for other in below if not all(map(is_number, other.cells[:2]))]
     if len(words) < len(below) and words == list(below[: len(words)]):  # above numbered rows
         has_number = is_value(cells[-1]) or any(map(is_number, others))
         return not (len(cells) == width and has_number)
-    if not _labels(below).isdisjoint(cells[:2]):
-        return False
     if len(cells) == 3:
         return not is_value(cells[2]) and (width == 2 or not re.search(r"\d", cells[2]))
-    if len(cells) == 2:  # "city1, city2" above names without numbers
-        is_numbered = re.fullmatch(r"(\D{3,})1,\1[2]", ",".join(cells))
-        return bool(is_numbered) and not any(label[-1:].isdigit() for label in _labels(below))
+    if len(cells) == 2:  # "city1, city2" above names of another kind
+        numbered = re.fullmatch(r"(\D{3,})1,\1[2]", ",".join(cells))
+        return bool(numbered and not any(name.startswith(numbered[1]) for name in _labels(below)))
     return True
 
 
@@ -293,13 +297,13 @@ def _is_default_header(sheet: Sheet, row: Row, below: list[Row], format: str | N
     """Return whether a first line ``0,1,2`` is pandas' header, or raise if nothing tells."""
     width = len(row.cells)
     counting = [[str(first + i) for i in range(width)] for first in (0, 1)]
-    if row.cells in counting and len(below) == width and _are_numbers(below):
-        ends = [as_integer(cell) for other in below for cell in other.cells[:2]]
-        if width > 3 or format == "matrix" or any(end is None or end < 0 for end in ends):
-            return True  # over a matrix
-    is_pandas = sheet.delimiter != " " and "vartype" not in sheet.settings.stated
-    if not (is_pandas and below and width > 1 and row.cells == _DEFAULT_HEADINGS[:width]):
+    may_be_pairs = width < 4 and format != "matrix" and all(map(str.isdecimal, _labels(below)))
+    if row.cells in counting and len(below) == width and _are_numbers(below) and not may_be_pairs:
+        return True  # over a matrix
+    if not below or width < 2 or row.cells != _DEFAULT_HEADINGS[:width]:
         return False
+    if sheet.delimiter == " " or "vartype" in sheet.settings.stated or "{" in sheet.text:
+        return False  # as dimod and NetworkX write pairs
     if sheet.blank_columns == {2} or any(len(other.cells) != width for other in below):
         return False
     # pandas writes a column of floats with a decimal point in every cell, as in 3.0.
@@ -346,6 +350,8 @@ def _holds_matrix(sheet: Sheet, table: _Table, format: str | None) -> bool:
     if table.headings and all(_PANDAS_TERM.fullmatch(" ".join(row.cells)) for row in rows):
         return False
     square = [[c if as_integer(c) is None else as_integer(c) for c in row.cells] for row in rows]
+    if len(rows) == 3 and (table.size or table.headings) and is_symmetric_or_triangular(square):
+        format = format or "matrix"
     try:
         return is_matrix(square, format)
     except ValueError as error:
@@ -437,7 +443,7 @@ def _read_pairs(sheet: Sheet, table: _Table, format: str | None, has_named_ends:
         return Terms(format or "coo", variables, add_up(entries))
 
     if headings:
-        letter = re.fullmatch(r"([JQ])(_?(ij|uv))?", headings.cells[-1])
+        letter = re.fullmatch(r"([JQ])(_?(IJ|UV))?", headings.cells[-1].upper())
         vartype = {"J": "spin", "Q": "qubo"}[letter[1]] if letter else ""
         sheet.settings.prose.append(" ".join([*headings.cells, vartype]))
     terms = Terms(format or "csv", variables, add_up(entries), kind_is_assumed=True)

@@ -43,7 +43,13 @@ def test_comments_and_titles(write, line, body, expected):
 
 @pytest.mark.parametrize(
     ("headings", "expected"),
-    [("i,j,J", ISING), ("u,v,J_ij", ISING), ("spin1,spin2,value", ISING), ("i,j,Q", QUBO)],
+    [
+        ("i,j,J", ISING),
+        ("I,J,J", ISING),
+        ("u,v,J_ij", ISING),
+        ("spin1,spin2,value", ISING),
+        ("i,j,Q", QUBO),
+    ],
 )
 def test_headings(write, headings, expected):
     assert read_problem(write(f"{headings}\n{CSV}")) == expected
@@ -122,8 +128,10 @@ def test_unclear_weights_are_refused_but_give_a_graph(write, name, contents, mes
         ("0,1\n1,2\n2,3\n", "line 1.*pandas"),
         ("My graph\na b\nb c\n", "line 1.*title"),
         ("Graph 1\n0 1\n1 2\n", "line 1.*title"),
-        ("3\n1 2 0\n0 1 2\n0 0 1\n", "3 by 3 matrix or 3 pairs"),
+        ("3\n1 2 0\n0 1 2\n2 0 1\n", "3 by 3 matrix or 3 pairs"),
         ("u,v,bias\n1,2,3\nn/a,1,2\n", "line 3.*an index like the others"),
+        ("i,j,J\n0,1,\n1,2,\n", "line 2.*3 cells"),
+        ('"(0, 0)",\n"(0, 1)",\n', "line 1.*3 cells"),
         ("Bob,c,1\nbob,c,2\n", "'Bob' and 'bob' may be one"),
     ],
 )
@@ -141,6 +149,12 @@ def test_an_unclear_graph_is_refused(write, contents, message):
         ("0,1,2\n0,0,-1\n0,1,5\n1,1,0\n1,0,0\n", None, qubo({(0, 0): -1, (0, 1): 5})),
         ("0,1,2\n1,1,0.5\n0,0,0\n2,2,1\n", None, qubo({(0, 1): 2, (1, 1): 0.5, (2, 2): 1})),
         ("source,target\nalice,1\nbob,1\n", None, cut(("alice", 1, 1), ("bob", 1, 1))),
+        ("0,1,{}\n1,2,{}\n2,3,{}\n", None, cut((0, 1, 1), (1, 2, 1), (2, 3, 1))),
+        ("node1,node2\na1,b\n", None, cut(("a1", "b", 1))),
+        ("J,j,i\n2,1,0\n", None, dimod.BQM.from_ising({}, {(0, 1): 2})),
+        ("3\n1 2 0\n0 0 2\n0 0 0\n", None, qubo({(0, 0): 1, (0, 1): 2, (1, 2): 2})),
+        ("3\n1,0\n0,2,0\n", None, qubo({(0, 0): 3, (0, 1): 1, (1, 2): 2})),
+        ("s t\ns 1\nt 2\n1 2\n", None, cut(("s", "t", 1), ("s", 1, 1), ("t", 2, 1), (1, 2, 1))),
         ("x1,X1,2\n", None, qubo({("x1", "X1"): 2})),
         ("Bob,bob,2\n", "qubo", qubo({("Bob", "bob"): 2})),
         ('{"J": [[0, -1], [-1, 0]]}', "matrix", dimod.BQM.from_ising({}, {(0, 1): -2})),
