@@ -286,7 +286,7 @@ def _is_over_index(row: Row, below: list[Row]) -> bool:
         return False
     if row.cells == ["", "", names[-1]]:
         return True
-    if not all(other.cells[0].isdecimal() for other in below):
+    if not all(other.cells[0].isdecimal() and len(other.cells) > 1 for other in below):
         return False
     # Other numbers after an empty cell may be a row that has lost its first.
     is_default = names == list(map(str, range(len(names))))

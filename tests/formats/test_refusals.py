@@ -61,6 +61,7 @@ def binary(model=MODEL):
         ("a,b,1,5\nb,c,2\nc,d,2\n", "line 1"),
         ("a,b,1e308\nb,c,1e308\n", "more than a float"),
         ("u,v,bias\n", "line 1.*after its headings"),
+        ("index,a,b,c\n0\n1,1,2,3\n", "line [0-9]"),
         ("1,2,3,4\n5,6,7,8\n1,2,3,4\n", "line 3.*needs 4 rows"),
         ("1,2,3,4\n5,6,7,8\n1,2,3,4\n5,6", "line 4.*4 numbers"),
         ("NaN,0,3,4\n0,6,7,8\n1,2,3,4\n5,6,7,8\n", "line 1.*finite number, not 'NaN'"),
