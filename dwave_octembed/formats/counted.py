@@ -198,7 +198,7 @@ def _read_entries(
     """Read ``i j weight`` rows, or ``i j`` rows of weight 1."""
     ends = []
     for row in rows:
-        if len(row.cells) != 2 + weighted:
+        if len(row.cells) != (3 if weighted else 2):
             raise row.unexpected("two indices and a weight" if weighted else "two indices")
         u, v = parse_count(row.cells[0], row.line), parse_count(row.cells[1], row.line)
         if u not in variables or v not in variables:

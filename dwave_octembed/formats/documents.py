@@ -15,7 +15,7 @@ from dwave_octembed.formats import dimod_forms
 from dwave_octembed.formats.graphs import read_edge_list, read_graph_fields
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
 from dwave_octembed.formats.literals import field, finite, is_list, label_from_key, variable_from
-from dwave_octembed.formats.settings import honour, settings_in_fields
+from dwave_octembed.formats.settings import doubt_about_fields, honour, settings_in_fields
 from dwave_octembed.formats.terms import (
     EDGE_FORMATS,
     Entry,
@@ -104,7 +104,7 @@ def _read_list(rows: list[Any], format: str, asked: str | None) -> Terms | None:
 def _read_dict(document: dict[Any, Any], format: str, asked: str | None) -> Terms | None:
     if "linear_biases" in document:
         terms = dimod_forms.read_serializable(document)
-        return honour(terms, settings_in_fields({"info": document.get("info")})[0], asked)
+        return honour(terms, settings_in_fields(document | {"offset": None})[0], asked)
     if _is_dict_of_rows(document):  # before the parts, since variables may be called h and j
         return _terms(format, list(_keyed_entries(document)), None)
     parts, others = _split_parts(document)
@@ -135,15 +135,10 @@ def _read_dict(document: dict[Any, Any], format: str, asked: str | None) -> Term
 def _with_fields(terms: Terms, fields: dict[Any, Any], asked: str | None) -> Terms:
     """Honour the settings beside a model, and refuse any field that is not understood."""
     settings, unknown = settings_in_fields(fields)
-    if unknown:
-        doubt = (
-            f"the fields {reprlib.repr(list(unknown))} may change the model, and are not read: work"
-            " them into it, or move them under 'metadata'"
-        )
-        if any(isinstance(value, dict | list | tuple) for value in unknown.values()):
-            raise ValueError(doubt)  # they may hold more terms, so even the graph is unsure
-        terms = in_doubt(terms, doubt)
-    return honour(terms, settings, asked)
+    doubt = doubt_about_fields(list(unknown))
+    if any(isinstance(value, dict | list | tuple) for value in unknown.values()):
+        raise ValueError(doubt)  # they may hold more terms, so even the graph is unsure
+    return honour(in_doubt(terms, doubt), settings, asked)
 
 
 def _split_parts(document: dict[Any, Any]) -> tuple[dict[str, Any], dict[Any, Any]]:
@@ -152,7 +147,8 @@ def _split_parts(document: dict[Any, Any]) -> tuple[dict[str, Any], dict[Any, An
     others = {}
     for key, value in document.items():
         part = _PART_NAMED.get(str(key).lower())
-        if part and part not in parts and isinstance(value, dict | list | tuple):
+        is_table = is_list(value) or (isinstance(value, dict) and part != "variables")
+        if part and part not in parts and is_table:
             parts[part] = value
         elif not (part == "variables" and type(value) is int):
             others[key] = value
@@ -190,7 +186,7 @@ def _read_parts(parts: dict[str, Any], format: str, asked: str | None) -> Terms:
         return in_doubt(terms, None if asked in ("qubo", "ising") else doubt)
 
     declared = parts.get("variables")
-    names = dimod_forms.distinct_labels(list(declared)) if declared is not None else None
+    names = dimod_forms.distinct_labels(declared) if declared is not None else None
     entries = [
         entry
         for part in _QUADRATIC

@@ -7,6 +7,7 @@ import math
 import os
 import re
 import reprlib
+import textwrap
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
@@ -27,7 +28,6 @@ from dwave_octembed.formats.source import Source
 _FORMAT = "dwave-octembed-embedding"
 _COPIES_FORMAT = "dwave-octembed-copies"
 _VERSION = 1  # of both
-_MOST_LISTED = 20
 _TELLING_NAME = re.compile("embed|chains", re.IGNORECASE)
 
 
@@ -316,7 +316,7 @@ def _find_chains(document: Any) -> dict[Hashable, Any]:
     found = dict(_embeddings_in(document, ""))
     found = {place: found[place] for place in found if _TELLING_NAME.search(place)} or found
     if len(found) > 1:
-        places = ", ".join([*found][:_MOST_LISTED]) + ", ..." * (len(found) > _MOST_LISTED)
+        places = textwrap.shorten(", ".join(found), 400, placeholder=" ...")
         raise ValueError(
             f"the file holds {len(found):,} embeddings, at {places}: save one in its own file"
         )

@@ -18,7 +18,7 @@ from dwave_octembed.formats.literals import (
     label_from_key,
     variable_from,
 )
-from dwave_octembed.formats.settings import honour, settings_in_fields
+from dwave_octembed.formats.settings import doubt_about_fields, honour, settings_in_fields
 from dwave_octembed.formats.terms import (
     Entry,
     Terms,
@@ -32,6 +32,7 @@ from dwave_octembed.formats.terms import (
 
 NODE_FIELDS = ("qubits", "nodes", "nodelist", "vertices")
 EDGE_FIELDS = ("couplers", "edges", "edgelist", "edge_list", "links")
+_GRAPH_FIELDS = (*NODE_FIELDS, *EDGE_FIELDS, "weights", "graph", "directed", "multigraph")
 GML = re.compile(r"^[ \t]*+graph\s*+\[", re.MULTILINE | re.IGNORECASE)
 GRAPHML = re.compile(r"<graphml\b")
 _GRAPH6 = re.compile(r"\s*+>>(graph|sparse)6<<")
@@ -99,7 +100,9 @@ def read_graph_fields(document: dict[Any, Any], format: str, asked: str | None) 
         edges = [(*_edge(edge)[:2], weight) for edge, weight in zip(edges, weights, strict=True)]
     nodes = [_node(node) for node in first_field(document, NODE_FIELDS) or ()]
     about = document | document["graph"] if isinstance(document.get("graph"), dict) else document
-    return _graph_terms(format, nodes, _edges(edges), about, asked)
+    unknown = [name for name in settings_in_fields(document)[1] if name not in _GRAPH_FIELDS]
+    terms = _graph_terms(format, nodes, _edges(edges), about, asked)
+    return in_doubt(terms, doubt_about_fields(unknown))
 
 
 def read_edge_list(listed: list[Any], format: str, asked: str | None) -> Terms:

@@ -142,6 +142,16 @@ def settings_in_fields(fields: dict[Any, Any]) -> tuple[Settings, dict[Any, Any]
     return settings, unknown
 
 
+def doubt_about_fields(names: list[Any]) -> str | None:
+    """Describe any fields that are not understood."""
+    if not names:
+        return None
+    return (
+        f"the fields {reprlib.repr(names)} may change the model, and are not read: work them into"
+        " it, or move them under 'metadata'"
+    )
+
+
 _PROSE_VARTYPES = {
     "SPIN": re.compile(r"(?<![a-z])(ising|spins?)(?![a-z])"),
     "BINARY": re.compile(r"(?<![a-z])(qubo|binary(?! quadratic model))(?![a-z])"),

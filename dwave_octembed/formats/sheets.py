@@ -206,7 +206,7 @@ def _tuple_cells(line: str) -> list[str] | None:
     if not (row := _TUPLE_ROW.fullmatch(_NUMPY_SCALAR.sub(r"\1", line))):
         return None
     cells, weight = _items(row["tuple"]), row["weight"]
-    if len(cells) == 2 and not weight and [bool(_BRACKETS.fullmatch(c)) for c in cells] == [1, 0]:
+    if not weight and [bool(_BRACKETS.fullmatch(cell)) for cell in cells] == [True, False]:
         cells, weight = _items(cells[0]), cells[1]
     if weight and len(cells) > 2:
         raise ValueError(f"the term {row['tuple'][:40]} has over two variables: use make_quadratic")

@@ -83,6 +83,11 @@ def test_fields(write, fields, model, expected):
     assert read_problem(write(json.dumps(fields | model))) == expected
 
 
+def test_a_field_beside_dimods_own(write):
+    document = (QUBO + 2).to_serializable() | {"maximize": True}
+    assert read_problem(write(json.dumps(document))) == -(QUBO + 2)
+
+
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
@@ -93,6 +98,7 @@ def test_fields(write, fields, model, expected):
         ("# offset=5\na b\nb c\n", "a cut has no"),
         ('{"edges": [[0, 1, 2]], "vartype": "SPIN"}', "a cut has no"),
         ('{"edges": [[0, 1, {"J": 2}]]}', "'J'.*rename it 'weight'"),
+        ('{"edges": [[0, 1]], "biases": [1, 2]}', "'biases'.*may change the model"),
         ('{"Q": [[1]], "h": [2.0]}', "both Q, and h"),
         ('{"Q": [[1]], "penalty": 2}', "'penalty'.*may change the model"),
         ('{"Q": [[1]], "symmetric": true}', "'symmetric'.*may change the model"),
@@ -115,6 +121,7 @@ def test_unclear_weights_are_refused_but_give_a_graph(write, name, contents, mes
     [
         ('{"Q": [[1]], "constraints": [[1]]}', "'constraints'.*may change the model"),
         ('[{"i": 0, "j": 1, "k": 2, "value": 1}]', "two variables and a weight"),
+        ('{"Q": [[1]], "variables": {"x": "SPIN"}}', "'variables'.*may change the model"),
         ('{"Q": [[1]], "sense": "up"}', "'min' or 'max'"),
         ("i,j,J,h\n0,1,1,2\n", "column 'h'"),
         ((FIXTURES / "pauli_terms.txt").read_text(), "Pauli strings"),
