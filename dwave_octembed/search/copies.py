@@ -13,8 +13,7 @@ from dwave_octembed.model.problem import Problem
 from dwave_octembed.search.engine import Search, Strategy
 from dwave_octembed.search.traits import Traits
 from dwave_octembed.solvers.packing.components import Kind, count_components, like_components
-from dwave_octembed.solvers.packing.packer import Packer
-from dwave_octembed.solvers.packing.regions import free_qubits, on_whole_chip, part_of
+from dwave_octembed.solvers.packing.packer import Packer, free_qubits, on_whole_chip, part_of
 
 _MANY = 4  # like components, from which they are packed as copies
 

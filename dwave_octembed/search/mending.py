@@ -25,7 +25,7 @@ from dwave_octembed.solvers.wires.annealer import WireSchedule, anneal_wires
 
 Move: TypeAlias = Callable[[ChainEmbedding, Set[int]], ChainEmbedding]
 
-_GROWTH = 2  # qubits that the longest chain may gain, if that keeps other chains in place
+GROWTH = 2  # qubits that the longest chain may gain, if that keeps other chains in place
 _WIDENING = 0.4  # the share by which the set of moving chains grows after a failed attempt
 _RESTARTS = 4  # how often that set is grown from the broken chains, at the default effort
 _POLISH_EFFORT = 0.1  # on the qubits that may move
@@ -127,7 +127,7 @@ class Mending(Search):
         return replace(self.context, constraints=constraints, max_chain_length=self.limit)
 
     def _limit_above(self, longest: int) -> int:
-        return int(min(longest + _GROWTH, self.context.max_chain_length or math.inf))
+        return int(min(longest + GROWTH, self.context.max_chain_length or math.inf))
 
 
 def reroute(mending: Mending) -> None:

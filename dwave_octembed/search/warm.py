@@ -1,4 +1,4 @@
-"""Continue from the caller's ``initial_chains``."""
+"""Continue from the caller's ``initial_chains``: mend them, and keep them if they are good."""
 
 from dataclasses import replace
 
@@ -7,10 +7,13 @@ from dwave_octembed.model.chains import ChainEmbedding, is_acceptable
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.search.engine import Route, Search
-from dwave_octembed.search.passes import ANNEAL_GENTLY, BRIEF_POLISH, GENTLE_POLISH, REPAIR, SWAP
+from dwave_octembed.search.mending import GROWTH, MAKE_ROOM, REROUTE, Mending
+from dwave_octembed.search.passes import GENTLE_POLISH
 
 _CLOSE = 0.5  # the conflicts per interaction up to which chains are worth keeping in shape
-_DETOUR = 1.2  # mended chains have detours if the longest grew by over this factor and a qubit
+_WASTE = 1.08  # chains are kept within this factor of the qubits that a fresh search would need
+_HASTY = 0.08  # the effort of the search from which those are forecast
+_DENSE_GAIN, _SPARSE_GAIN = 1.04, 1.16  # the factors that a full search then typically saves
 
 
 def given_chains(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
@@ -30,23 +33,41 @@ def capped_by(start: ChainEmbedding | None, context: Context) -> Context:
 
 
 def continue_from(start: ChainEmbedding, search: Search) -> bool:
-    """Mend the chains, and return whether that is the end of the search."""
-    tuning = search.context.tuning
+    """Mend and polish the chains, and return whether that is the end of the search."""
+    context, tuning = search.context, search.context.tuning
     is_close = start.num_conflicts <= _CLOSE * search.problem.num_edges
-    is_binding = is_close or tuning.skip_initialization
-    hints: Route[Search] = Route("hints", lambda _: start, (REPAIR, SWAP, BRIEF_POLISH))
-    mend: Route[Search] = Route("mend", lambda _: start, (REPAIR, SWAP, GENTLE_POLISH))
-    rewire: Route[Search] = Route("rewire", lambda _: start, (ANNEAL_GENTLY, REPAIR, GENTLE_POLISH))
+    longest = start.max_chain_length if is_close else search.chip.graph.num_nodes
+    mending = Mending(start, longest, context, search.say)
+    routes = (REROUTE, MAKE_ROOM) if is_close or tuning.skip_initialization else (REROUTE,)
     for _ in range(tuning.tries if tuning.skip_initialization else 1):
-        search.follow(mend if is_close else hints)
-        if is_binding and search.traits.on_lattice and _has_detours(search, start):
-            search.follow(rewire)
-        if search.succeeded or search.context.deadline.expired:
+        mending.take(routes)
+        if mending.succeeded or context.deadline.expired:
             break
-    return tuning.skip_initialization or (is_close and search.succeeded)
-
-
-def _has_detours(search: Search, start: ChainEmbedding) -> bool:
-    if search.best is None or not search.succeeded:
+    search.include(mending)
+    search.follow(Route("mend", lambda _: search.best, (GENTLE_POLISH,)))
+    if tuning.skip_initialization:
         return True
-    return search.best.max_chain_length > _DETOUR * start.max_chain_length + 1
+    return is_close and search.succeeded and not _is_wasteful(search)
+
+
+def _is_wasteful(search: Search) -> bool:
+    """Return whether a hasty search shows that a full one would clearly beat the mended chains."""
+    mended, context = search.best, search.context
+    if not mended or search.is_over or mended.num_qubits <= _WASTE * search.lower_bound.qubits:
+        return False
+    hasty = replace(
+        context,
+        effort=_HASTY * context.effort,
+        initial_chains={},
+        tuning=replace(context.tuning, tries=1, max_no_improvement=1),
+    )
+    fresh = search.strategy(search.problem, search.chip, hasty, search.say)
+    search.stages += fresh.stages
+    if fresh.best is None or not fresh.succeeded:
+        return False
+    forecast = fresh.best.num_qubits / (_DENSE_GAIN if search.traits.is_dense else _SPARSE_GAIN)
+    has_detour = mended.max_chain_length > fresh.best.max_chain_length + GROWTH
+    if mended.num_qubits <= _WASTE * forecast and not has_detour:
+        return False
+    search.offer(fresh.best)
+    return True

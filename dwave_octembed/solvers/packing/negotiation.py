@@ -11,12 +11,16 @@ from dwave_octembed._core.deadline import Deadline, now
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.rng import kernel_rng
 from dwave_octembed.hardware.chip import Chip
-from dwave_octembed.solvers.packing.bending import build_demands
-from dwave_octembed.solvers.packing.jumping import build_seats
+from dwave_octembed.hardware.shores import shores_of
+from dwave_octembed.solvers.packing.moves import (
+    bend_chains,
+    build_demands,
+    build_packing,
+    build_seats,
+    jump_copies,
+    pick_disjoint,
+)
 from dwave_octembed.solvers.packing.placements import Copy, find_placements, num_qubits
-from dwave_octembed.solvers.packing.rounds import bend_chains, jump_copies, pick_disjoint
-from dwave_octembed.solvers.packing.state import build_packing
-from dwave_octembed.solvers.packing.twins import twins_of
 
 _FORBIDDEN = 1e9  # the price of a qubit that must not be shared
 _ROUND_WORK = 12_000  # what a round costs besides its moves; a unit of work is some 25 ns
@@ -67,7 +71,7 @@ class PackingSchedule:
     seats: int = 300_000
 
 
-class Negotiation:
+class CopyNegotiation:
     """Copies of a problem on a chip. They are disjoint, except during :meth:`squeeze`.
 
     Args:
@@ -89,7 +93,7 @@ class Negotiation:
         self._packing = build_packing(
             size // problem.num_nodes + 1, problem.num_nodes, longest, size
         )
-        self._demands, self._seats = build_demands(size), build_seats(twins_of(chip))
+        self._demands, self._seats = build_demands(size), build_seats(shores_of(chip))
         self._holder, self._kernel_rng = np.zeros(size, np.int32), kernel_rng(rng)
         self._count = 0
         self._learn(shapes)
@@ -110,12 +114,14 @@ class Negotiation:
         price = np.empty(len(sweep), np.float32)
         price[sweep] = np.linspace(1, 1 + _SWEEP_PRICE, len(sweep))
         self._set_prices(price, _FORBIDDEN)
-        is_tried = np.zeros(len(self._seats.twins.qubit), bool)
-        for qubit, site in zip(sweep.tolist(), self._seats.twins.site[sweep].tolist(), strict=True):
+        is_tried = np.zeros(len(self._seats.shores.qubit), bool)
+        for qubit, shore in zip(
+            sweep.tolist(), self._seats.shores.shore[sweep].tolist(), strict=True
+        ):
             if self._count >= wanted or deadline.expired:
                 break
-            if not is_tried[site] and not self._packing.load[qubit]:
-                is_tried[site] = not self._jump_in(np.array([qubit]), _FORBIDDEN)
+            if not is_tried[shore] and not self._packing.load[qubit]:
+                is_tried[shore] = not self._jump_in(np.array([qubit]), _FORBIDDEN)
 
     def squeeze(self, wanted: int, work: float, deadline: Deadline) -> None:
         """Add copies on top of the others and let them part, and end with the most that did."""
@@ -191,7 +197,7 @@ class Negotiation:
         return jump_copies(*tables, copies.astype(np.int32), rows, allowance, self._kernel_rng)
 
     def _jump_in(self, anchors: Ints, limit: float) -> bool:
-        """Add a copy on one of these qubits' sites, if one costs less than the limit."""
+        """Add a copy on one of these qubits' shores, if one costs less than the limit."""
         self._packing.lengths[self._count] = 0
         self._jump(np.array([self._count]), anchors[None], limit)
         has_landed = bool(self._packing.lengths[self._count].any())

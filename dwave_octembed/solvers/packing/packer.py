@@ -1,23 +1,33 @@
-"""From one embedding to a chip full of copies."""
+"""From one embedding to a chip full of copies.
+
+Copies are moved images of a few shapes, which then negotiate for room. Where the chip has too
+little symmetry for that, they are searched for one by one, each in a small region by the others.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from dwave_octembed.hardware.chip import Chip
+from dwave_octembed._core.arrays import Flags, Ints, flatten
+from dwave_octembed._core.structure import UNREACHED, hops_from
+from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.model.bounds import lower_bound
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
-from dwave_octembed.solvers.packing.negotiation import Negotiation, PackingSchedule
+from dwave_octembed.solvers.packing.negotiation import CopyNegotiation, PackingSchedule
 from dwave_octembed.solvers.packing.placements import Copy, num_qubits
-from dwave_octembed.solvers.packing.regions import Embed, embed_around, one_by_one, sweep_order
 
 Embedder: TypeAlias = Callable[[Problem, Chip, Context], ChainEmbedding | None]
+Embed: TypeAlias = Callable[[Chip], Copy | None]
+
+_LEAST_ROOM = 2.5  # a region has at least so many times the qubits of a copy
+_GROWTH = 1.8  # of that factor after a failure
+_SHRINKING = 0.95  # and after a success
 
 
 @dataclass(frozen=True)
@@ -66,24 +76,26 @@ class Packer:
         longest = min(longest, self.longest_detour * first.max_chain_length)
         embed = self._embed(problem, replace(context, max_chain_length=longest))
         shapes: list[Copy] = [first.chains]
-        negotiation = Negotiation(problem, chip, shapes, longest, context.rng, self.schedule)
-        negotiation.fill(sweep_order(chip), wanted, deadline)
+        negotiation = CopyNegotiation(problem, chip, shapes, longest, context.rng, self.schedule)
+        negotiation.fill(_sweep_order(chip), wanted, deadline)
         copies = negotiation.copies or [first.chains]
 
         if len(copies) < wanted:
             shapes += self._more_shapes(first, embed, context)
-            negotiation = Negotiation(problem, chip, shapes, longest, context.rng, self.schedule)
-            negotiation.fill(sweep_order(chip), wanted, deadline)
+            negotiation = CopyNegotiation(
+                problem, chip, shapes, longest, context.rng, self.schedule
+            )
+            negotiation.fill(_sweep_order(chip), wanted, deadline)
             copies = max(copies, negotiation.copies, key=len)
         need = min(map(num_qubits, shapes))
         if len(copies) < wanted and len(copies) * need < self.least_cover * size:
-            copies = max(copies, [*islice(one_by_one(embed, chip, need, []), wanted)], key=len)
+            copies = max(copies, [*islice(_one_by_one(embed, chip, need, []), wanted)], key=len)
         negotiation.start_from(copies)
         negotiation.squeeze(wanted, self.work * size * context.effort, deadline)
         negotiation.shrink(self.shrinking_rounds, deadline)
         copies = sorted(negotiation.copies, key=num_qubits)[:wanted]
         if len(copies) < wanted and not deadline.expired:
-            copies += islice(one_by_one(embed, chip, need, copies), wanted - len(copies))
+            copies += islice(_one_by_one(embed, chip, need, copies), wanted - len(copies))
         return copies
 
     def _embed(self, problem: Problem, context: Context) -> Embed:
@@ -108,9 +120,65 @@ class Packer:
             if deadline.remaining < time_to_stop:
                 break
             is_free = rng.random(size) >= holes
-            shape = embed_around(embed, chip, int(rng.integers(size)), room, is_free)
+            shape = _embed_around(embed, chip, int(rng.integers(size)), room, is_free)
             if shape:
                 shapes.append(shape)
             elif holes:
                 break
         return shapes
+
+
+@per_chip
+def _sweep_order(chip: Chip) -> Ints:
+    """Return the qubits by their distance from one at the rim."""
+    inner = int(chip.graph.degrees.argmax())
+    return _by_distance(chip, int(hops_from(chip.graph, inner).argmax()))
+
+
+def free_qubits(chip: Chip, copies: Sequence[Copy]) -> Flags:
+    """Return which qubits no copy uses."""
+    is_free = np.ones(chip.graph.num_nodes, bool)
+    is_free[flatten([chain for copy in copies for chain in copy])[1]] = False
+    return is_free
+
+
+def part_of(chip: Chip, qubits: Ints) -> Chip:
+    """Return the chip that has only these qubits; ``qubits[i]`` becomes ``i``."""
+    labels = tuple(chip.labels[qubit] for qubit in qubits.tolist())
+    return Chip._from_indices(chip.graph.subgraph(qubits), labels)
+
+
+def on_whole_chip(copy: Copy, qubits: Ints) -> Copy:
+    """Undo the numbering of :func:`part_of`."""
+    return [qubits[list(chain)].tolist() for chain in copy]
+
+
+def _embed_around(embed: Embed, chip: Chip, center: int, size: int, is_free: Flags) -> Copy | None:
+    """Return an embedding among so many of the free qubits that are nearest to one."""
+    nearest = _by_distance(chip, center)
+    region = np.sort(nearest[is_free[nearest]][:size])
+    found = embed(part_of(chip, region)) if len(region) else None
+    return found and on_whole_chip(found, region)
+
+
+def _one_by_one(embed: Embed, chip: Chip, need: int, taken: Sequence[Copy]) -> Iterator[Copy]:
+    """Yield further copies, of about ``need`` qubits, until none is found in all that is left."""
+    sweep, is_free = _sweep_order(chip), free_qubits(chip, taken)
+    was_center = np.zeros(len(sweep), bool)
+    room = len(sweep) / need if taken else _LEAST_ROOM  # the gaps between copies may lie anywhere
+    while is_free.any():
+        center = int(sweep[(is_free & ~was_center)[sweep].argmax()])
+        copy = _embed_around(embed, chip, center, math.ceil(room * need), is_free)
+        if copy is not None:
+            yield copy
+            is_free &= free_qubits(chip, [copy])
+            # The gaps that stay around this center would only dilute the next regions.
+            was_center[_by_distance(chip, center)[: num_qubits(copy)]] = True
+        elif room * need >= is_free.sum():
+            return
+        room = room * _GROWTH if copy is None else max(_LEAST_ROOM, room * _SHRINKING)
+
+
+def _by_distance(chip: Chip, center: int) -> Ints:
+    hops = hops_from(chip.graph, center)
+    return np.argsort(np.where(hops == UNREACHED, len(hops), hops), kind="stable")

@@ -1,4 +1,4 @@
-"""All sites of a lattice to which some embeddings can be moved."""
+"""All shores of a lattice to which some embeddings can be moved."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
@@ -10,14 +10,13 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import NOWHERE
-from dwave_octembed.hardware.symmetry import symmetry_of
+from dwave_octembed.hardware.shores import shore_map, shores_of
 from dwave_octembed.hardware.wires import DEAD
-from dwave_octembed.solvers.packing.twins import lattice_places, shifted_sites, twins_of
 
 Copy: TypeAlias = Sequence[Sequence[int]]  # a chain per variable
 
 
-class Shapes(NamedTuple):
+class ShapeTable(NamedTuple):
     """Embeddings without a place, with an entry per qubit.
 
     Parallel qubits that must be coupled form a *run*, which changes twins only as a whole. The
@@ -32,14 +31,14 @@ class Shapes(NamedTuple):
 
 
 class Placements(NamedTuple):
-    """Shapes at places, in compressed rows, and the ones that use each site."""
+    """Shapes at places, in compressed rows, and the ones that use each shore."""
 
     start: Ints  # per placement: its part of ``seat``
     shape: Ints  # per placement: the first entry of its shape
-    seat: Ints  # twins * site + k, if the placement has used that site k times before
-    user_start: Ints  # per site: its part of ``user``
+    seat: Ints  # twins * shore + k, if the placement has used that shore k times before
+    user_start: Ints  # per shore: its part of ``user``
     user: Ints  # placements
-    shapes: Shapes
+    shapes: ShapeTable
 
 
 class _Shape(NamedTuple):
@@ -58,33 +57,35 @@ def find_placements(
     copies: Iterable[Copy], problem: IndexGraph, chip: Chip, most_seats: int
 ) -> Placements:
     """Return the images of the first few copies under the lattice's symmetries."""
-    twins, seen = twins_of(chip), set[bytes]()
-    room, width = (twins.qubit != DEAD).sum(axis=1), twins.qubit.shape[1]
+    shores, seen = shores_of(chip), set[bytes]()
+    room, width = (shores.qubit != DEAD).sum(axis=1), shores.qubit.shape[1]
     shapes, blocks = [], []
     for copy in copies:
         shape = _read_shape(copy, problem, chip)
         if images := list(_images(shape.qubit, chip, seen)):
-            sites, uses = np.vstack(images), _earlier_uses(twins.site[shape.qubit])
+            shores, uses = np.vstack(images), _earlier_uses(shores.shore[shape.qubit])
             shapes.append(shape)
-            blocks.append((width * sites + uses)[(room[sites] > uses).all(axis=1)])
+            blocks.append((width * shores + uses)[(room[shores] > uses).all(axis=1)])
         if sum(block.size for block in blocks) > most_seats:
             break
 
     counts, sizes = np.array([block.shape for block in blocks]).T
     size, seat = np.repeat(sizes, counts), np.concatenate([block.ravel() for block in blocks])
     is_first = seat % width == 0
-    site, user = seat[is_first] // width, np.repeat(np.arange(len(size), dtype=np.int32), size)
+    shore, user = seat[is_first] // width, np.repeat(np.arange(len(size), dtype=np.int32), size)
     # NumPy sorts the narrowest integers by radix, several times faster.
-    user = user[is_first][np.argsort(site.astype(np.min_scalar_type(len(room))), kind="stable")]
-    user_start = offsets(np.bincount(site, minlength=len(room)))
+    user = user[is_first][np.argsort(shore.astype(np.min_scalar_type(len(room))), kind="stable")]
+    user_start = offsets(np.bincount(shore, minlength=len(room)))
     first_entry = np.repeat(offsets(sizes)[:-1], counts)
-    return Placements(offsets(size), first_entry, seat, user_start, user, _join(shapes, twins.twin))
+    return Placements(
+        offsets(size), first_entry, seat, user_start, user, _join(shapes, shores.twin)
+    )
 
 
-def _earlier_uses(sites: Ints) -> Ints:
+def _earlier_uses(shores: Ints) -> Ints:
     """Return how often each entry has occurred before."""
-    order, uses = np.argsort(sites, kind="stable"), np.empty(len(sites), np.int32)
-    uses[order] = np.arange(len(sites)) - np.searchsorted(sites[order], sites[order])
+    order, uses = np.argsort(shores, kind="stable"), np.empty(len(shores), np.int32)
+    uses[order] = np.arange(len(shores)) - np.searchsorted(shores[order], shores[order])
     return uses
 
 
@@ -107,28 +108,22 @@ def _read_shape(copy: Copy, problem: IndexGraph, chip: Chip) -> _Shape:
 
 
 def _images(qubits: Ints, chip: Chip, seen: set[bytes]) -> Iterator[Ints]:
-    """Yield rows of sites to which the qubits can move, unless earlier ones had the same sites."""
-    grid = chip.wires
-    if grid is None or (grid.places.side[qubits] == NOWHERE).any():
-        yield twins_of(chip).site[None, qubits]
+    """Yield rows of shores to which the qubits can move, unless earlier ones had the same."""
+    plane = shore_map(chip)
+    if plane is None or (plane.centers.side[qubits] == NOWHERE).any():
+        yield shores_of(chip).shore[None, qubits]
         return
-    sites = symmetry_of(grid.lattice)
-    for number, image in enumerate(
-        t.shifted(s)
-        for t in sites.turns(sites.centers(lattice_places(grid, qubits)))
-        for s in sites.translations
-    ):
-        places = sites.places(image)
-        key = np.array(places)[:, np.lexsort(places)].tobytes()
+    for number, image in enumerate(plane.symmetry.turns(plane.centers.take(qubits))):
+        key = np.sort(image.numbers).tobytes()
         if key not in seen:
             seen.add(key)
-            yield shifted_sites(places, chip, grid)
+            yield plane.at(image.shifted(plane.shifts(image)))
         elif not number:  # if one image is known, so are all
             return
 
 
-def _join(shapes: Sequence[_Shape], twin: Ints) -> Shapes:
+def _join(shapes: Sequence[_Shape], twin: Ints) -> ShapeTable:
     variable, qubit, run_length, links = map(np.concatenate, zip(*shapes, strict=True))
     counts = np.concatenate([np.bincount(s.links[:, 0], minlength=len(s.qubit)) for s in shapes])
     columns = variable, twin[qubit], run_length, offsets(counts), links[:, 1]
-    return Shapes(*(column.astype(np.int32) for column in columns))
+    return ShapeTable(*(column.astype(np.int32) for column in columns))
