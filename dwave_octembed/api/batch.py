@@ -3,7 +3,7 @@
 import os
 import pickle
 import zlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from dwave_octembed._core.deadline import Deadline
-from dwave_octembed._core.graph import IndexGraph, read_edges
+from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.api.chain_arguments import ChainArguments
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.result import EmbeddingResult, Failure
@@ -103,10 +103,10 @@ class SharedWork:
         self._running: set[Deadline] = set()
         self._stopped = False
 
-    def embed(self, source: Any, seed: int) -> EmbeddingResult:
+    def embed(self, problem: Problem, seed: int) -> EmbeddingResult:
         """Search as :func:`embed` does."""
         settings = replace(self._settings, random_seed=seed)
-        return drive(self._stoppable_strategy, source, self._chip, settings).result
+        return drive(self._stoppable_strategy, problem, self._chip, settings).result
 
     def stop(self) -> None:
         """End the searches that run in this process, which would otherwise delay its exit."""
@@ -142,16 +142,11 @@ class Task:
     """
 
     def __init__(self, work: SharedWork, problem: Any, seed: int) -> None:
-        self._work, self._seed = work, seed
-        self._pairs, self._labels = read_edges(problem, "the problem")
+        self._work, self._problem, self._seed = work, Problem(problem), seed
 
     def embed(self) -> EmbeddingResult:
         """Return what :func:`embed` would for this problem and seed."""
-        labels = self._labels
-        # Declaring the variables first keeps their order, on which the chains depend.
-        source: list[tuple[Hashable, Hashable]] = [(v, v) for v in labels]
-        source += [(labels[u], labels[v]) for u, v in self._pairs.tolist()]
-        return self._work.embed(source, self._seed)
+        return self._work.embed(self._problem, self._seed)
 
 
 def _unpack_work(packed_chip: bytes, settings: Settings) -> SharedWork:
@@ -239,4 +234,4 @@ def _result(future: Future[EmbeddingResult], seed: int) -> EmbeddingResult:
         return future.result()
     except Exception as error:
         failure = Failure("error", f"{type(error).__name__}: {error}")
-        return EmbeddingResult(chains={}, seed=seed, failure=failure)
+        return EmbeddingResult(chains={}, seed=seed, failure=failure, kept_weight=0.0)

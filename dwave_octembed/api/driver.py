@@ -84,6 +84,7 @@ def drive(
         stages=tuple(search.stages),
         failure=failure,
         lower_bound=search.lower_bound.qubits,
+        kept_weight=0.0 if failure else 1.0,
     )
     return Outcome(result, search)
 

@@ -46,7 +46,8 @@ class EmbeddingResult:
             tight. It is 0 where none was worked out.
         dropped_variables: The variables that :func:`embed_partial` gave no chain.
         dropped_interactions: The pairs that it gave no coupler, those of dropped variables too.
-        kept_weight: The share of the interactions' weight that is not dropped, from 0 to 1.
+        kept_weight: The share of the interactions' weight that is not dropped, from 0 to 1. It
+            is 0 on failure.
 
     Example:
         >>> from dwave_octembed import embed

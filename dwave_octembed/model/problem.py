@@ -1,6 +1,6 @@
 """The graph that is to be embedded."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self
 
 from dwave_octembed._core.graph import IndexGraph, read_edges
@@ -24,6 +24,11 @@ class Problem(IndexGraph):
     """
 
     def __init__(self, S: Any) -> None:
+        if isinstance(S, tuple | list) and any(isinstance(part, Mapping) for part in S[:2]):
+            raise TypeError(
+                "the problem S must be one graph or model, not its parts: "
+                "for (h, J), pass dimod.BQM.from_ising(h, J)"
+            )
         pairs, labels = read_edges(S, "the problem S")
         super().__init__(len(labels), pairs)
         self.labels: tuple[Hashable, ...] = tuple(labels)

@@ -20,11 +20,6 @@ from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.search.engine import Say, Search, SideBySide, say_nothing
 
-_DROPS: dict[str, Any] = {
-    "interactions": (interactions.DropInteractions, interactions.ROUTES),
-    "variables": (variables.DropVariables, variables.ROUTES),
-}
-
 
 @shows_search_keywords
 def embed_partial(
@@ -50,8 +45,7 @@ def embed_partial(
     Returns:
         A result whose ``chains`` are a verified embedding of what is kept. Its
         ``dropped_variables``, ``dropped_interactions`` and ``kept_weight`` tell what is not.
-        It is a failure if ``drop="interactions"`` cannot give every variable a chain, and
-        then it keeps no weight.
+        It is a failure if ``drop="interactions"`` cannot give every variable a chain.
 
     Raises:
         TypeError: If a graph or a keyword has the wrong type.
@@ -67,7 +61,7 @@ def embed_partial(
         >>> len(embed_partial(triangle, path, drop="variables").dropped_variables)
         1
     """
-    if not isinstance(drop, str) or drop not in _DROPS:
+    if drop not in ("interactions", "variables"):
         raise ValueError(f"drop must be 'interactions' or 'variables', not {drop!r}")
     settings = read_settings(**keywords)
     if settings.uniform_chains:
@@ -78,7 +72,7 @@ def embed_partial(
     if search is None:
         return result
     if search.best is None:
-        return replace(result, failure=_failure(search), kept_weight=0.0)
+        return replace(result, failure=_failure(search))
     return _with_losses(result, search.best, weights)
 
 
@@ -90,10 +84,10 @@ def _search(
     context: Context,
     say: Say = say_nothing,
 ) -> Search:
-    kind, routes = _DROPS[drop]
-    search = kind(problem, chip, context, say, weights)
-    search.run(routes)
-    return search
+    inputs = problem, chip, context, say, weights
+    if drop == "interactions":
+        return interactions.DropInteractions(*inputs).run(interactions.ROUTES)
+    return variables.DropVariables(*inputs).run(variables.ROUTES)
 
 
 def _failure(search: Search) -> Failure:

@@ -56,19 +56,19 @@ class PartialSearch(Search, ABC):
         self.weights = weights if weights.any() else np.ones_like(weights)
         self._ranks: WeakKeyDictionary[ChainEmbedding, tuple[Loss, Any]] = WeakKeyDictionary()
 
-    def run(self, routes: Iterable[Route[Self]]) -> None:
+    def run(self, routes: Iterable[Route[Self]]) -> Self:
         """Search for the whole problem, then take routes until no weight is lost."""
         if self.refutation:
-            return
+            return self
         context = self.context.with_time_share(_TIME_FOR_THE_WHOLE)
         whole = default_strategy(self.problem, self.chip, context, self.say)
         self.include(whole)
-        if whole.succeeded:
-            return
-        self.offer(self.without_searching())
-        self.offer(given_chains(self.problem, self.chip, self.context))
-        self.take(routes)
-        self.follow(Route("partial", _polished))
+        if not whole.succeeded:
+            self.offer(self.without_searching())
+            self.offer(given_chains(self.problem, self.chip, self.context))
+            self.take(routes)
+            self.follow(Route("partial", _polished))
+        return self
 
     @abstractmethod
     def salvage(self, chains: ChainEmbedding) -> ChainEmbedding | None:

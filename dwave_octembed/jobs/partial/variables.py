@@ -1,6 +1,7 @@
 """Keep as many variables as possible, with all the interactions among them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -33,8 +34,7 @@ _TIME_FOR_A_BOX = 0.5
 _SHORT = 2.5  # the mean chain length up to which moving in rivals the wires
 _FULL = 0.7  # no embedding is likely to put a larger share of the couplers to use
 _ROUTER_FAILURES = 3
-_LONGEST_STEP = 2  # variables
-_TRIES = 2  # for one more variable; each further try takes twice as long
+_TRIES = 2  # of a fresh search; each further try takes twice as long
 
 _SHEDDING_SCHEDULE = WireSchedule(temperature=3, gives_up=False)
 _SHEDDING_ROUNDS = 100  # of one run
@@ -102,16 +102,6 @@ def tiles(search: DropVariables) -> None:
         search.offer(MoveIn()(min(laid, key=search.loss), search.context))
 
 
-def bisect_sparsest(search: DropVariables) -> None:
-    """Embed as many as possible of the variables that have the fewest interactions."""
-    order = search.sparsest_first
-
-    def sparsest(count: int) -> Part:
-        return Part(search.problem, search.context, np.sort(order[:count]))
-
-    search.bisect(sparsest, search.num_kept, min(len(order), search.chip.graph.num_nodes + 1))
-
-
 def shed(search: DropVariables) -> None:
     """Anneal too many variables on the wires, and shed those in conflict until the rest fit."""
     problem, context = search.problem, search.context
@@ -163,42 +153,42 @@ def _least_blamed(part: Part, annealed: ChainEmbedding, num_lost: int) -> Ints:
     return np.sort(part.variables[np.argsort(-blame, kind="stable")[count:]])
 
 
-def one_more(search: DropVariables) -> None:
-    """Search afresh for one variable more, while that succeeds.
+def grow_afresh(search: DropVariables) -> None:
+    """Search afresh for more variables. That finds layouts which annealing does not come upon."""
 
-    The default search knows layouts for dense problems that annealing does not come upon. Those
-    suit some sizes better than smaller ones, so a miss is followed by a longer step if it is cheap.
-    """
-    step = 1
-    while search.best and search.num_kept < search.problem.num_nodes:
-        kept = np.flatnonzero(chain_lengths(search.best))
-        if step > (_LONGEST_STEP if len(kept) <= MODEST else 1):
-            return
-        part = Part(
-            search.problem, search.context, _widened(search.problem, kept, step, search.context.rng)
-        )
-        tuning = part.context.tuning
-        brief = replace(part.context, tuning=replace(tuning, tries=min(tuning.tries, _TRIES)))
-        search.embed_part(part, brief)
-        step = 1 if search.num_kept > len(kept) else step + 1
+    def embed(part: Part) -> None:
+        tuning = replace(part.context.tuning, tries=min(part.context.tuning.tries, _TRIES))
+        brief = replace(part.context, tuning=tuning)
+        search.embed_part(part, brief if search.traits.on_lattice else impatient(brief))
+
+    _grow(search, embed, patience=2 if search.num_kept <= MODEST else 1)
 
 
 def route_in(search: DropVariables) -> None:
-    """Let the router find chains of any shape for a few more variables, while it can."""
+    """Let the router find chains of any shape for more variables."""
+
+    def embed(part: Part) -> None:
+        search.offer(part.lift(Repair()(part.take(search.kept), impatient(part.context))))
+
+    _grow(search, embed, patience=_ROUTER_FAILURES)
+
+
+def _grow(search: DropVariables, embed: Callable[[Part], None], patience: int) -> None:
+    """Add variables to those that are kept, twice as many after each success.
+
+    Some sizes suit a layout better than smaller ones, so a miss with one is followed by two.
+    """
     count, failures = 1, 0
-    while failures < _ROUTER_FAILURES and search.best and not search.context.deadline.expired:
+    while failures < patience and search.best and not search.is_over:
         kept = np.flatnonzero(chain_lengths(search.best))
-        if len(kept) == search.problem.num_nodes:
-            return
-        part = Part(
-            search.problem,
-            search.context,
-            _widened(search.problem, kept, count, search.context.rng),
-        )
-        search.offer(part.lift(Repair()(part.take(search.best), impatient(part.context))))
-        has_grown = search.num_kept > len(kept)
-        failures += not has_grown
-        count = 2 * count if search.num_kept == len(part.variables) else max(1, count // 2)
+        wanted = _widened(search.problem, kept, count, search.context.rng)
+        embed(Part(search.problem, search.context, wanted))
+        if search.num_kept == len(wanted):
+            count *= 2
+        elif count > 2 or search.num_kept > len(kept):
+            count = max(1, count // 2)
+        else:
+            count, failures = 2 if count == 1 else 1, failures + 1
 
 
 def _moved_in(search: DropVariables) -> ChainEmbedding:
@@ -234,13 +224,6 @@ ROUTES: tuple[Route[DropVariables], ...] = (
     Route("move in", _moved_in, time_share=0.2),
     Route("tiles", in_one_stage(tiles), suits=_suits_tiles, time_share=0.7),
     Route(
-        "sparsest",
-        in_one_stage(bisect_sparsest),
-        suits=suits_router,
-        is_due=_allows_long_chains,
-        time_share=0.5,
-    ),
-    Route(
         "shedding",
         in_one_stage(shed),
         suits=lambda t: t.on_lattice,
@@ -248,9 +231,9 @@ ROUTES: tuple[Route[DropVariables], ...] = (
         time_share=0.8,
     ),
     Route(
-        "one more",
-        in_one_stage(one_more),
-        suits=lambda t: t.is_dense,
+        "afresh",
+        in_one_stage(grow_afresh),
+        suits=lambda t: t.is_dense or suits_router(t),
         is_due=_allows_long_chains,
         time_share=0.5,
     ),
