@@ -75,7 +75,8 @@ def embed_copies(
     if search is None or search.best is None or result.failure:
         return []
     search.say("packing copies", 1)
-    packed = sorted(_pack(search.best, wanted, search.context), key=num_qubits)
+    pack = _pack if max_chain_length else _pack_in_short_chains
+    packed = sorted(pack(search.best, wanted, search.context), key=num_qubits)
     _verify(packed, search.best)
     return [labeled(ChainEmbedding(search.problem, search.chip, copy)) for copy in packed]
 
@@ -90,15 +91,29 @@ def _read_copies(copies: Any) -> int | None:
     return operator.index(copies)
 
 
+def _pack_in_short_chains(
+    first: ChainEmbedding, wanted: int | None, context: Context
+) -> list[Copy]:
+    """Return copies without chains if one needs none, or else with chains at most one longer."""
+    problem, chip = first.problem, first.chip
+    if wanted != 1 and first.max_chain_length > 1:
+        search = default_strategy(problem, chip, replace(context, objective="longest_chain"))
+        if search.best and search.succeeded:
+            first = min(first, search.best, key=lambda found: found.max_chain_length)
+    if first.max_chain_length > 1:
+        copies = _pack(first, wanted, replace(context, max_chain_length=first.max_chain_length + 1))
+        plain = [copy for copy in copies if num_qubits(copy) == problem.num_nodes]
+        if not plain:
+            return copies
+        if context.deadline.expired:
+            return plain
+        first = ChainEmbedding(problem, chip, plain[0])  # the packing did better than the search
+    return _pack(first, wanted, replace(context, max_chain_length=1))
+
+
 def _pack(first: ChainEmbedding, wanted: int | None, context: Context) -> list[Copy]:
     """Return disjoint copies of a problem, given one embedding of it."""
     problem, chip, pack = first.problem, first.chip, packer_for(default_strategy)
-    if context.max_chain_length is None:
-        if wanted != 1 and first.max_chain_length > 1:
-            shortest = pack.embedder(problem, chip, replace(context, objective="longest_chain"))
-            first = min(first, shortest or first, key=lambda found: found.max_chain_length)
-        longest = 1 if first.max_chain_length == 1 else first.max_chain_length + 1
-        context = replace(context, max_chain_length=longest)
     kind, *others = like_components(problem)
     if others or len(kind.members) == 1:
         return pack(first, wanted, context)

@@ -11,6 +11,8 @@ from dwave.graphs import chimera_graph, pegasus_graph
 from benchmarks.graphs import kings_graph
 from dwave_octembed import ChainEmbedding, Pipeline, Repair, embed, find_embedding
 from dwave_octembed._core import deadline
+from dwave_octembed.api import driver
+from dwave_octembed.hardware import chip
 from tests.graphs import assert_valid, longest, num_qubits
 
 SEEDS = range(4)
@@ -167,3 +169,37 @@ def test_max_chain_length_is_hard():
     assert find_embedding(*graphs, max_chain_length=1, random_seed=0) == {}
     assert find_embedding(*graphs, max_chain_length=1, return_overlap=True, random_seed=0)[1] == 0
     assert longest(find_embedding(*graphs, max_chain_length=2, random_seed=0)) == 2
+
+
+def test_recognising_a_target_takes_nothing_of_the_timeout(monkeypatch):
+    clock, recognize = [0.0], chip.recognize
+
+    def slowly(*arguments):
+        clock[0] += 100
+        return recognize(*arguments)
+
+    monkeypatch.setattr(deadline, "now", lambda: clock[0])
+    monkeypatch.setattr(chip, "recognize", slowly)
+    problem, target = nx.petersen_graph(), nx.relabel_nodes(pegasus_graph(3), "slow {}".format)
+    assert_valid(find_embedding(problem, target, timeout=10, random_seed=0), problem, target)
+    assert clock[0] >= 100
+
+
+def test_embed_spends_nothing_on_return_overlap(monkeypatch):
+    monkeypatch.delattr(driver, "overlapping_chains")
+    result = embed(nx.complete_graph(9), chimera_graph(1), return_overlap=True)
+    assert result.failure.kind == "impossible"
+
+
+def test_a_uniform_failure_advises_only_what_applies():
+    star = nx.star_graph(4)  # its hub needs two qubits of this tree, and its leaves have one
+    target = nx.Graph([(0, 1), (0, 2), (0, 3), (1, 4), (1, 5)])
+    message = embed(star, target, uniform_chains=True, random_seed=0).failure.message
+    assert "no uniform_chains" in message
+    assert not any(word in message for word in ("max_chain_length", "tries", "embed_partial"))
+
+
+@pytest.mark.parametrize("h", [{"a": 1, "b": -1}, {}, [1, -1]])
+def test_the_parts_of_an_ising_model_are_refused(h):
+    with pytest.raises(TypeError, match="from_ising"):
+        find_embedding((h, {("a", "b"): 1, ("b", "c"): 1}), chimera_graph(1))

@@ -6,8 +6,8 @@ import pytest
 from dwave.graphs import chimera_graph
 
 from dwave_octembed import draw_chains, load_copies, load_embedding
-from tests.api.test_copies import assert_disjoint_copies
 from tests.graphs import assert_valid
+from tests.jobs.test_copies import assert_disjoint_copies
 
 COPIES = "embed k6.txt --target chimera:4 --seed 1 --effort 0.1 --copies"
 TRIANGLE = "embed t.csv --target path.txt --seed 1"

@@ -98,3 +98,18 @@ def test_oceans_composite_samples_with_them():
     sampler = ParallelEmbeddingComposite(child, source=K(6), one_to_iterable=True, **keywords)
     samples = sampler.sample_ising({}, dict.fromkeys(K(6).edges, -1), num_reads=2)
     assert (sampler.num_embeddings, samples.record.num_occurrences.sum()) == (4, 8)
+
+
+@pytest.mark.parametrize("problem", [nx.cycle_graph(14), nx.grid_2d_graph(3, 3), K(4)])
+def test_no_copy_has_chains_where_one_needs_none(problem):
+    target = with_faults(pegasus_graph(4), 0.03, 0.01)
+    plain = embed_copies(problem, target, random_seed=0, effort=0.1)
+    assert_disjoint_copies(plain, problem, target)
+    assert len(plain) > 10
+    assert set(map(longest, plain)) == {1}
+
+
+def test_a_limit_lets_more_copies_in_on_chains():
+    target = nx.disjoint_union(K(3), nx.cycle_graph(4))
+    assert len(embed_copies(K(3), target, random_seed=0)) == 1
+    assert len(embed_copies(K(3), target, random_seed=0, max_chain_length=2)) == 2

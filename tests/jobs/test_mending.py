@@ -1,5 +1,6 @@
 """mend_embedding changes few chains, and lets the longest grow by at most 2."""
 
+import json
 import random
 from functools import cache
 
@@ -8,6 +9,7 @@ import pytest
 from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 
 from dwave_octembed import embed, find_embedding, mend_embedding
+from dwave_octembed.jobs import mending
 from tests.graphs import assert_valid, longest
 
 CASES = {
@@ -103,3 +105,33 @@ def test_failures_are_explained():
     assert mend_embedding({"a": [0]}, ["ab"], [(0, 1)], timeout=0).failure.kind == "timeout"
     with pytest.raises(TypeError, match="initial_chains"):
         mend_embedding({}, ["ab"], [(0, 1)], initial_chains={"a": [0]})
+
+
+def test_putting_chains_back_changes_fewer(monkeypatch):
+    def count_changed():
+        total = 0
+        for name in "a clique in Pegasus", "a clique in Chimera":
+            chains, problem, target = embedded(name)
+            for seed in range(3):
+                chip = damaged(chains, target, 1, seed)
+                mended = mend_embedding(chains, problem, chip, random_seed=seed, effort=0.5)
+                total += len(changed(chains, mended.chains))
+        return total
+
+    with_it = count_changed()
+    monkeypatch.setattr(mending, "_RESTORINGS", 0)
+    assert with_it < count_changed()
+
+
+@pytest.mark.parametrize("problem", [nx.petersen_graph(), nx.grid_2d_graph(3, 3)])
+def test_keys_that_became_text_are_matched(problem):
+    target = chimera_graph(3)
+    chains = find_embedding(problem, target, random_seed=0)
+    loaded = json.loads(json.dumps({str(v): chain for v, chain in chains.items()}))
+    result = mend_embedding(loaded, problem, target)
+    assert (result.chains, result.stages) == (chains, ())
+
+
+def test_the_chains_of_another_problem_are_refused():
+    with pytest.raises(ValueError, match="no key of the chains, such as 'x', is a variable"):
+        mend_embedding({"x": [0], "y": [4]}, ["ab"], chimera_graph(1))

@@ -80,10 +80,19 @@ def test_more_variables_than_qubits_can_only_lose_variables():
     assert len(result.chains) == len(target)
 
 
-def test_a_failure_points_here():
+def test_a_failure_points_here_unless_the_problem_might_yet_fit():
     assert "embed_partial" in embed(TRIANGLE, PATH).failure.message
-    missed = embed(nx.complete_graph(5), nx.grid_2d_graph(4, 4), tries=1, max_no_improvement=1)
-    assert "embed_partial" in missed.failure.message
+    keywords = {"tries": 1, "max_no_improvement": 1, "random_seed": 0}
+    wide = embed(nx.random_regular_graph(6, 40, 0), nx.grid_2d_graph(14, 14), **keywords)
+    assert wide.failure.kind == "not_found"
+    assert "embed_partial" in wide.failure.message
+    near = embed(nx.complete_graph(5), nx.grid_2d_graph(4, 4), **keywords)
+    assert near.failure.message.endswith("try a higher effort or another random_seed")
+
+
+def test_a_failure_keeps_no_weight():
+    result = embed_partial(nx.complete_graph(4), PATH)
+    assert (result.failure.kind, result.chains, result.kept_weight) == ("impossible", {}, 0)
 
 
 @pytest.mark.parametrize("drop", DROPS)
