@@ -11,13 +11,15 @@ import dimod
 import numpy as np
 from dwave.embedding.chain_breaks import majority_vote
 from dwave.embedding.exceptions import MissingEdgeError
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from dwave_octembed._core.arrays import Flags, Floats, Ints
 from dwave_octembed.simulator.ising import Ising
 
 Chains: TypeAlias = Mapping[Hashable, Collection[Hashable]]
 Coupler: TypeAlias = tuple[Hashable, Hashable]
+
+_ROUNDING = 1e-9
 
 
 class ChainMap:
@@ -138,10 +140,22 @@ class ChainMap:
         shape = len(reads), len(self.copies), len(self.variables)
         return spins.reshape(shape), ((num_up > 0) & (num_up < lengths)).reshape(shape)
 
+    def torn(self, embedded: Ising, reads: Ints) -> Flags:
+        """Return, by chain and read, whether mending a chain either way would cost energy."""
+        spins, size = reads.T.astype(float), len(self.qubits)
+        is_inside = self.chain_of[embedded.first] == self.chain_of[embedded.second]
+        ends = embedded.first, embedded.second
+        inner = coo_array((embedded.j * is_inside, ends), shape=(size, size))
+        outer = coo_array((embedded.j * ~is_inside, ends), shape=(size, size))
+        fields = embedded.h[:, None] + outer @ spins + outer.T @ spins
+        now = self._members @ (spins * (fields + inner @ spins))
+        whole = self._members @ inner.sum(axis=1)[:, None] - np.abs(self._members @ fields)
+        return now < whole - _ROUNDING * np.abs(whole)
+
     def unembed(
         self, answer: dimod.SampleSet, bqm: dimod.BQM, method: Any = None, fields: Collection = ()
-    ) -> tuple[dimod.SampleSet, Floats]:
-        """Return the samples in the model's variables, and each read's share of broken chains.
+    ) -> tuple[dimod.SampleSet, float]:
+        """Return the samples in the model's variables, and the share of the chains that broke.
 
         Args:
             answer: The child's samples. Their other fields and their ``info`` are kept.
@@ -172,7 +186,8 @@ class ChainMap:
         samples = dimod.SampleSet.from_samples_bqm(
             (rows, self.variables), bqm, info=answer.info.copy(), **vectors
         )
-        return samples, fractions.mean(axis=1)
+        counts = answer.record.num_occurrences
+        return samples, float(counts @ fractions.mean(axis=1) / max(counts.sum(), 1))
 
     @cached_property
     def _members(self) -> csr_array:

@@ -1,98 +1,43 @@
 """The composites. ``_Composite.sample`` is the way that a sample travels."""
 
 import copy
-import math
+import functools
 import os
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
-from numbers import Integral, Real
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any, Literal
 
 import dimod
-import numpy as np
-from dwave.embedding.chain_breaks import MinimizeEnergy, discard, majority_vote
+from dwave.embedding.chain_breaks import MinimizeEnergy
 from dwave.system.composites.embedding import EmbeddingComposite, LazyFixedEmbeddingComposite
-from dwave.system.warnings import ChainBreakWarning, WarningAction, WarningHandler, as_action
+from dwave.system.warnings import ChainBreakWarning, WarningAction, as_action
 
-from dwave_octembed._core.arrays import Floats, Ints
-from dwave_octembed._core.checks import NUM_SEEDS, check_count, warn_caller
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.checks import check_count, warn_caller
 from dwave_octembed.api.find import find_embedding
-from dwave_octembed.samplers import strength
-from dwave_octembed.samplers.cache import ChainCache, Memory, settings_key
-from dwave_octembed.samplers.chain_map import ChainMap, Coupler
+from dwave_octembed.samplers import strength, tuning
+from dwave_octembed.samplers.cache import ChainCache, Memory
+from dwave_octembed.samplers.chain_map import ChainMap
 from dwave_octembed.samplers.child import NUM_TRANSFORMS, call_child, map_controls
+from dwave_octembed.samplers.embedded import ModelOnChains
 from dwave_octembed.samplers.encoded import EncodedSampling
-from dwave_octembed.samplers.finder import FindEmbedding, Finder, Found, Target, dropped_weight
-from dwave_octembed.samplers.strength import DEFAULT_TUNING_READS, Choice, Pilot, ocean_strength
-from dwave_octembed.simulator.ising import Ising
+from dwave_octembed.samplers.finder import FindEmbedding, Finder, Found, Target
+from dwave_octembed.samplers.strength import Choice
+from dwave_octembed.samplers.tuning import DEFAULT_TUNING_READS
 
 MANY_BREAKS = 0.05  # as a share of all chains in all reads
-
-# These keywords say which reads to return. They do not move the best strength.
-_ABOUT_THE_READS = frozenset(
-    {"num_reads", "seed", "label", "answer_mode", "max_answers", "interrupt_function", "warnings"}
-    | {"initial_state", "initial_states", "chains", "ignored_interactions", NUM_TRANSFORMS}
-)
-
-
-@dataclass(frozen=True)
-class _Problem:
-    """A model on its chains.
-
-    Attributes:
-        bqm: As the caller gave it. It gives the energies.
-        dropped: Its interactions that no coupler carries.
-        carried: The model without those, which is what the chip samples.
-        spins: That over spins, as arrays in the order of the chain map.
-    """
-
-    bqm: dimod.BQM
-    found: Found
-    chain_map: ChainMap
-    dropped: list[Coupler]
-    carried: dimod.BQM
-    spins: Ising
-
-    @classmethod
-    def of(cls, bqm: dimod.BQM, found: Found) -> "_Problem":
-        chain_map, dropped, carried = found.chain_map(bqm), found.dropped(bqm), bqm
-        if dropped:
-            # Among spins a term averages to 0, so dropping it favours neither value of a variable.
-            carried = bqm.change_vartype(dimod.SPIN, inplace=False)
-            carried.remove_interactions_from(dropped)
-            carried.change_vartype(bqm.vartype, inplace=True)
-        spins = Ising.from_bqm(carried, chain_map.variables)
-        return cls(bqm, found, chain_map, dropped, carried, spins)
-
-    @property
-    def random_energy(self) -> float:
-        return float(self.bqm.change_vartype(dimod.SPIN, inplace=False).offset)
-
-    def embedded(self, chain_strength: Any) -> dimod.BQM:
-        """Return the model on the qubits."""
-        if self.found.has_own_structure:
-            own = self.found.chains
-            return own.embed_bqm(self.bqm, chain_strength=chain_strength, smear_vartype=dimod.SPIN)
-        return self.chain_map.embed_bqm(self.carried, self.by_variable(chain_strength))
-
-    def by_variable(self, chain_strength: Any) -> float | Floats:
-        """Return a number as it is, and a mapping as an array."""
-        if chain_strength is None or isinstance(chain_strength, Real):
-            strengths = np.float64(chain_strength or 0)
-        else:
-            strengths = np.array([chain_strength[v] for v in self.chain_map.variables], float)
-        if not np.isfinite(strengths).all():
-            raise ValueError("chain_strength is infinite or not a number")
-        return strengths
+_MANY_REHEARSED_BREAKS = 0.2  # the rehearsal accepts some breaks where they pay
 
 
 class _Composite(EncodedSampling, EmbeddingComposite):
     """Samples on the chains that a subclass chooses, and says what they cost."""
 
     takes_controls_by_variable = True
+    _partial = False
+    _copies: int | str | None = None
 
     def __init__(
         self,
@@ -159,68 +104,60 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         """
         if not isinstance(bqm, dimod.BinaryQuadraticModel):
             raise TypeError(f"bqm must be a BinaryQuadraticModel, not {type(bqm).__name__}")
-        if isinstance(chain_strength, str) and chain_strength != "tune":
-            raise ValueError(
-                'chain_strength must be "tune", a number, a mapping or a function, '
-                f"not {chain_strength!r}"
-            )
-        handler = WarningHandler(self.warnings_default if warnings is None else warnings)
-        is_quiet = warnings is not None and as_action(warnings) is WarningAction.IGNORE
+        is_tuned = _is_tuned(chain_strength)
+        action = as_action(self.warnings_default if warnings is None else warnings)
+        is_quiet = warnings is not None and action is WarningAction.IGNORE
         if return_embedding is None:
             return_embedding = self.return_embedding_default
-        began = perf_counter()
+        fields = ["chain_break_fraction"] if chain_break_fraction else []
+        if self._copies is not None:
+            fields.append("copy")
 
         # A remote child answers later, and by then the caller may have changed the model.
+        began = perf_counter()
         found, is_reused = self._chains_for(bqm, self._finder(embedding_parameters))
-        problem = _Problem.of(bqm.copy(), found)
-        method = _with_own_model(chain_break_method, problem.chain_map)
+        model = ModelOnChains(bqm.copy(), found)
+        method = _with_own_model(chain_break_method, model.chain_map)
         searched = perf_counter()
 
-        # Controls are checked first, so that a mistake in one costs no pilot run.
-        keywords = self._child_keywords(problem.chain_map, warnings, parameters)
-        chain_strength, how, tuning = self._strength(problem, chain_strength, method, keywords)
-        chosen = perf_counter()
+        # The controls come first: pilot runs use them, and a mistake in one must cost none.
+        keywords = self._child_keywords(model.chain_map, warnings, parameters)
+        choice = self._choose_strength(model, chain_strength, method, keywords)
+        timing = {"search": searched - began, "strength": perf_counter() - searched}
 
-        embedded = problem.embedded(chain_strength)
-        timing = {"search": searched - began, "strength": chosen - searched}
+        embedded = model.embedded(choice.value)
+        # An embedder's own structure may have used another.
+        used = (
+            getattr(found.chains, "chain_strength", None)
+            if found.has_own_structure
+            else choice.value
+        )
+        self._note_strength(found, used)
+        if not is_quiet:
+            model.warn_of_loss()
         timing["embedding"] = perf_counter() - began
-        if found.has_own_structure:
-            chain_strength = getattr(found.chains, "chain_strength", chain_strength)
-        self._note_strength(found, chain_strength)
-        if problem.dropped and not is_quiet:
-            _warn_of_loss(problem)
-        answer = call_child(self.child, embedded, keywords)
 
         def unembed(answer: dimod.SampleSet) -> dimod.SampleSet:
             answer.resolve()
             answered = perf_counter()
-            fields = ["chain_break_fraction"] if chain_break_fraction else []
-            samples, breaks = problem.chain_map.unembed(
-                answer, problem.bqm, method, fields + self._copy_field(found)
-            )
+            samples, breaks = model.chain_map.unembed(answer, model.bqm, method, fields)
             timing["unembedding"] = perf_counter() - answered
 
             samples.info.pop("embedding_context", None)  # that of a composite below
             if return_embedding:
-                samples.info["embedding_context"] = found.report(problem.bqm, problem.dropped) | {
-                    "embedding": found.structure(chain_strength),
-                    "chain_break_method": _name(method) if problem.chain_map.has_chains else None,
-                    "chain_strength": chain_strength,
-                    "strength": how,
-                    "reused": is_reused,
-                    "timing": timing,
-                }
-                if self._copy_field(found):
-                    samples.info["embedding_context"]["embeddings"] = list(map(dict, found.copies))
-            if tuning is not None:
-                samples.info["tuning"] = tuning
+                context = samples.info["embedding_context"] = model.context(used, method)
+                context.update(strength=choice.report(), reused=is_reused, timing=timing)
+                if self._copies is not None:
+                    context["embeddings"] = list(map(dict, found.copies))
+            if is_tuned:
+                samples.info["tuning"] = choice.tuning_report()
             elif not is_quiet:
-                _warn_of_breaks(_mean(breaks, answer), how["method"])
-            if handler.action is WarningAction.SAVE:
-                _add_warnings(handler, problem, chain_strength, answer, samples)
+                _warn_of_breaks(breaks, choice)
+            if action is WarningAction.SAVE:
+                samples.info["warnings"] = model.saved_warnings(used, answer, samples)
             return samples
 
-        samples = dimod.SampleSet.from_future(answer, unembed)
+        samples = dimod.SampleSet.from_future(call_child(self.child, embedded, keywords), unembed)
         if samples.done():  # otherwise this would wait for a remote child
             samples.resolve()
         return samples
@@ -229,12 +166,15 @@ class _Composite(EncodedSampling, EmbeddingComposite):
     def _chains_for(self, bqm: dimod.BQM, finder: Finder) -> tuple[Found, bool]:
         """Return chains for the model, and whether they come from an earlier call."""
 
+    def _note_strength(self, found: Found, chain_strength: Any) -> None:
+        """Hear of the strength that a call uses."""
+
     def _finder(self, embedding_parameters: Mapping[str, Any] | None = None) -> Finder:
         # A caller may assign another embedder, or the structure of a QPU that has failed over.
         if self._target.structure is not self.target_structure:
             self._target = Target(self.target_structure)
         parameters = {**self.embedding_parameters, **_as_dict(embedding_parameters)}
-        return Finder(self._target, self.find_embedding, parameters)
+        return Finder(self._target, self.find_embedding, parameters, self._partial, self._copies)
 
     def _fixed_chains(self, finder: Finder) -> Found | None:
         """Return the chains that serve every model, if there are any, as they fit the chip now."""
@@ -242,13 +182,6 @@ class _Composite(EncodedSampling, EmbeddingComposite):
             if self._fixed and self._fixed.target is not finder.target:
                 self._fixed = finder.keep(self._fixed)
             return self._fixed
-
-    def _copy_field(self, found: Found) -> list[str]:
-        """Return the field that numbers the copies, if the samples get one."""
-        return []
-
-    def _note_strength(self, found: Found, chain_strength: Any) -> None:
-        """Hear of the strength that a call uses."""
 
     def _child_keywords(
         self, chain_map: ChainMap, warnings: Any, parameters: Mapping[str, Any]
@@ -260,92 +193,33 @@ class _Composite(EncodedSampling, EmbeddingComposite):
             keywords["ignored_interactions"] = chain_map.chain_couplers()
         return keywords
 
-    def _strength(
-        self, problem: _Problem, given: Any, method: Any, keywords: Mapping[str, Any]
-    ) -> tuple[Any, dict[str, Any], dict[str, Any] | None]:
-        """Return the strength, the report on how it was chosen, and that on any pilot runs."""
-        is_tuned = isinstance(given, str)
-        how = {"method": None, "ratio": None, "reused": False, "limited": False, "trials": []}
-        tuning = {"chain_strength": None, "trials": [], "num_reads": 0, "reused": False}
-        if not problem.chain_map.has_chains:
-            return None, how, tuning if is_tuned else None
-        if not is_tuned and (given is not None or problem.found.has_own_structure):
-            if callable(given) and not problem.found.has_own_structure:
-                spins = problem.carried.change_vartype(dimod.SPIN, inplace=False)
-                given = given(spins, problem.found.structure())
-            number = given.item() if isinstance(given, np.generic) else given
-            return number, how | {"method": "given"}, None
+    def _choose_strength(
+        self, model: ModelOnChains, given: Any, method: Any, keywords: Mapping[str, Any]
+    ) -> Choice:
+        if not model.chain_map.has_chains:
+            return Choice()
+        # An embedder's own structure has its own default.
+        if not _is_tuned(given) and (given is not None or model.found.has_own_structure):
+            return Choice(model.given_strength(given), "given")
 
-        model, chain_map = problem.spins, problem.chain_map
-        ocean = ocean_strength(model)
-        limits = strength.child_limits(model, chain_map, self.child, keywords)
-        choice = rehearsed = self._choices.recall(
-            model,
-            chain_map,
-            None,
-            lambda: strength.rehearse(model, chain_map, self.child, problem.random_energy),
+        ising, chain_map, child = model.ising, model.chain_map, self.child
+        limits = strength.child_limits(ising, chain_map, child, keywords)
+        rehearse = functools.partial(
+            strength.rehearse, ising, chain_map, child, model.random_energy
         )
+        rehearsed = self._choices.recall(ising, chain_map, None, rehearse)
+        if given is None:
+            return rehearsed.within(limits)
 
         def tune() -> Choice:
-            best, trials = strength.tune(
-                lambda value, reads: self._pilot(problem, value, reads, method, keywords),
-                rehearsed.ratio * ocean,
-                limits,
-                self.tuning_reads,
-                problem.random_energy,
+            pilot = functools.partial(tuning.run_pilot, model, child, method, keywords)
+            best, pilots = tuning.tune(
+                pilot, rehearsed.value, limits, self.tuning_reads, model.random_energy
             )
-            return Choice("tuned", best / ocean, trials)
+            return replace(rehearsed, value=best, method="tuned", pilots=pilots, reused=False)
 
-        if is_tuned:
-            settings = self.tuning_reads, _tuning_settings(keywords, method, ocean)
-            choice = self._choices.recall(model, chain_map, settings, tune)
-        wanted = choice.ratio * ocean
-        # The product may round away from the strength of the best trial.
-        tried = (trial.chain_strength for trial in choice.trials)
-        value = limits.clip(
-            next((v for v in tried if math.isclose(v, wanted, rel_tol=1e-15)), wanted)
-        )
-        how = {
-            "method": choice.method,
-            "ratio": value / ocean,
-            "reused": choice.reused,
-            "limited": value in limits,
-            "trials": list(map(asdict, rehearsed.trials)),
-        }
-        tuning = {
-            "chain_strength": value,
-            "trials": list(map(asdict, choice.trials)),
-            "num_reads": 0 if choice.reused else sum(trial.num_reads for trial in choice.trials),
-            "reused": choice.reused,
-        }
-        return value, how, tuning if is_tuned else None
-
-    def _pilot(
-        self, problem: _Problem, value: float, reads: int, method: Any, given: Mapping[str, Any]
-    ) -> Pilot:
-        """Sample the model at one strength, in one job."""
-        keywords = {k: v for k, v in given.items() if k not in ("max_answers", NUM_TRANSFORMS)}
-        if "num_reads" in self.child.parameters or "num_reads" in given:
-            keywords["num_reads"] = reads
-        if isinstance(seed := given.get("seed"), Integral):
-            # The pilots share a seed, which makes them comparable, and the main run repeats none.
-            keywords["seed"] = (int(seed) + NUM_SEEDS // 2) % NUM_SEEDS
-        answer = call_child(self.child, problem.embedded(value), keywords)
-        samples, breaks = problem.chain_map.unembed(answer, problem.bqm, method)
-        num_reads = int(answer.record.num_occurrences.sum())
-        energies, weights = samples.record.energy, samples.record.num_occurrences
-        if method is discard or not len(samples):
-            # A lost read counts as a random guess, or weak chains would win by one lucky read.
-            num_lost = max(num_reads, 1) * len(problem.found.copies) - weights.sum()
-            energies, weights = np.r_[energies, problem.random_energy], np.r_[weights, num_lost]
-        return Pilot(
-            value,
-            num_reads,
-            float(np.average(energies, weights=weights)),
-            _mean(breaks, answer),
-            answer.info.get("problem_id"),
-            answer.info.get("timing", {}).get("qpu_access_time"),
-        )
+        settings = self.tuning_reads, tuning.pilot_settings(keywords, method, rehearsed.ocean)
+        return self._choices.recall(ising, chain_map, settings, tune).within(limits)
 
     def _rehearsal(
         self, bqm: dimod.BQM, keywords: Mapping[str, Any]
@@ -353,15 +227,16 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         """Return a function that anneals models like this one classically, through its chains."""
         found, _ = self._chains_for(bqm, self._finder(keywords.get("embedding_parameters")))
         given = keywords.get("chain_strength")
-        given = None if isinstance(given, str) else given
+        given = None if _is_tuned(given) else given
 
-        def anneal(model: dimod.BQM, num_reads: int, num_sweeps: int, seed: int) -> Ints:
-            problem = _Problem.of(model, found)
-            value = problem.by_variable(self._strength(problem, given, None, keywords)[0])
-            spins, _ = strength.anneal(
-                problem.spins, problem.chain_map, value, self.child, num_reads, num_sweeps, seed
-            )
-            return spins if model.vartype is dimod.SPIN else (spins + 1) // 2
+        def anneal(like: dimod.BQM, num_reads: int, num_sweeps: int, seed: int) -> Ints:
+            model = ModelOnChains(like, found)
+            value = model.by_variable(self._choose_strength(model, given, None, keywords).value)
+            chain_map = model.chain_map
+            embedded = chain_map.embed(model.ising, value)
+            reads = strength.anneal(embedded, chain_map, self.child, num_reads, num_sweeps, seed)
+            spins = chain_map.vote(reads)[0].reshape(-1, like.num_variables)
+            return spins if like.vartype is dimod.SPIN else (spins + 1) // 2
 
         return anneal
 
@@ -437,24 +312,15 @@ class OCTEmbeddingComposite(_Composite):
         self._partial, self._copies = bool(partial), _read_copies(copies)
         if copies is not None:
             _check_copies_apply(find_embedding, embedding, partial)
-        self._has_copies = copies is not None or isinstance(embedding, list | tuple)
         self._cache = ChainCache(cache_size, _read_folder(cache_dir))
         if embedding is not None:
             self._fixed = self._finder().given(embedding)
-
-    def _finder(self, embedding_parameters: Mapping[str, Any] | None = None) -> Finder:
-        finder = super()._finder(embedding_parameters)
-        return Finder(
-            finder.target, finder.embedder, finder.parameters, self._partial, self._copies
-        )
+            self._copies = len(embedding) if isinstance(embedding, list | tuple) else None
 
     def _chains_for(self, bqm: dimod.BQM, finder: Finder) -> tuple[Found, bool]:
         if fixed := self._fixed_chains(finder):
             return fixed, True
         return self._cache.chains_for(bqm, finder)
-
-    def _copy_field(self, found: Found) -> list[str]:
-        return ["copy"] if self._has_copies else []
 
 
 class LazyOCTEmbeddingComposite(_Composite, LazyFixedEmbeddingComposite):
@@ -502,6 +368,15 @@ def _as_dict(parameters: Mapping[str, Any] | None) -> dict[str, Any]:
     return dict(parameters or {})
 
 
+def _is_tuned(chain_strength: Any) -> bool:
+    if isinstance(chain_strength, str) and chain_strength != "tune":
+        raise ValueError(
+            'chain_strength must be "tune", a number, a mapping or a function, '
+            f"not {chain_strength!r}"
+        )
+    return isinstance(chain_strength, str)
+
+
 def _read_copies(copies: Any) -> int | str | None:
     if copies is None or (isinstance(copies, str) and copies == "all"):
         return copies
@@ -544,67 +419,14 @@ def _with_own_model(method: Any, chain_map: ChainMap) -> Any:
     return method
 
 
-def _name(method: Any) -> Any:
-    if isinstance(method, Sequence):
-        return list(map(_name, method))
-    return getattr(method or majority_vote, "__name__", type(method).__name__)
-
-
-def _tuning_settings(keywords: Mapping[str, Any], method: Any, ocean: float) -> Hashable:
-    """Return what pilot runs depend on, beside the chains and the model's character."""
-    names = keywords.keys() - _ABOUT_THE_READS
-    settings = frozenset((name, settings_key(keywords[name])) for name in names)
-    has_fixed_units = keywords.get("auto_scale") in (False, 0) or "beta_range" in keywords
-    return str(_name(method)), settings, round(math.log2(ocean)) if has_fixed_units else None
-
-
-def _mean(by_row: Floats, answer: dimod.SampleSet) -> float:
-    counts = answer.record.num_occurrences
-    return float(np.average(by_row, weights=counts)) if counts.any() else 0.0
-
-
-def _warn_of_loss(problem: _Problem) -> None:
-    share = dropped_weight(problem.bqm, problem.dropped)
-    warn_caller(
-        f"The model does not fit: {len(problem.dropped)} of its {problem.bqm.num_interactions} "
-        f"interactions, with {100 * share:.3g}% of the weight, were dropped. "
-        "The energies are those of the whole model."
-    )
-
-
-def _warn_of_breaks(share: float, method: str | None) -> None:
-    if share >= MANY_BREAKS:
-        warn_caller(
-            f"{share:.0%} of the chains broke, so the samples may be poor. "
-            'Pass chain_strength="tune" to find a better strength.',
-            ChainBreakWarning,
-        )
-
-
-class _SavedWarning(dict[str, Any]):
-    """One of Ocean's saved warnings. Its ``type`` is a class, which is serialised by its name."""
-
-    def items(self) -> Iterator[tuple[str, Any]]:  # type: ignore[override]
-        return ((k, v.__name__ if isinstance(v, type) else v) for k, v in super().items())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (list(super().items()),)
-
-
-def _add_warnings(
-    handler: WarningHandler,
-    problem: _Problem,
-    chain_strength: Any,
-    answer: dimod.SampleSet,
-    samples: dimod.SampleSet,
-) -> None:
-    """Save the warnings that Ocean's composite would, after those of the child."""
-    handler.chain_strength(problem.bqm, chain_strength, problem.chain_map.copies[0])
-    for chains in problem.chain_map.copies:
-        handler.chain_length(chains)
-        handler.chain_break(answer, chains)
-    fractions = samples.data_vectors.get("chain_break_fraction", ())
-    if len(fractions) and np.all(fractions):
-        handler.issue("All samples have broken chains")
-    saved = [*samples.info.get("warnings", ()), *handler.saved]
-    samples.info["warnings"] = [_SavedWarning(w) if type(w) is dict else w for w in saved]
+def _warn_of_breaks(share: float, choice: Choice) -> None:
+    is_rehearsed = bool(choice.trials) and not choice.limited
+    if share < (_MANY_REHEARSED_BREAKS if is_rehearsed else MANY_BREAKS):
+        return
+    remedy = 'Pass chain_strength="tune" to find a better strength.'
+    if choice.limited:
+        remedy = "The child's ranges allow no stronger ones: scale the model down."
+    elif not is_rehearsed:
+        remedy = 'Leave the strength to the composite, or pass chain_strength="tune".'
+    message = f"{share:.0%} of the chains broke, so the samples may be poor. {remedy}"
+    warn_caller(message, ChainBreakWarning)

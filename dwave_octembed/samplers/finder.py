@@ -1,8 +1,7 @@
 """Get chains for a model: from a search, from the user, or by mending earlier ones."""
 
-import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
@@ -33,12 +32,17 @@ class Target:
 
     def __init__(self, structure: Any) -> None:
         self.structure = structure
-        self.qubits, self.couplers, self.adjacency = structure
+        self.couplers = structure[1]
+
+    @cached_property
+    def qubits(self) -> set[Hashable]:
+        return {qubit for coupler in self.graph for qubit in coupler}
 
     @cached_property
     def graph(self) -> list[Coupler]:
         """The target as our embedders take it, in which ``(q, q)`` is a qubit without couplers."""
-        return [*self.couplers, *((q, q) for q in self.qubits if not self.adjacency[q])]
+        coupled = {qubit for coupler in self.couplers for qubit in coupler}
+        return [*self.couplers, *((q, q) for q in self.structure[0] or () if q not in coupled)]
 
 
 class _Structure(EmbeddedStructure):
@@ -113,37 +117,9 @@ class Found:
         copies = [{new: copy[old] for old, new in labels.items()} for copy in self.copies]
         return replace(self, copies=copies)
 
-    def dropped(self, bqm: dimod.BQM) -> list[Coupler]:
-        """Return the model's interactions that are left out."""
-        if not self.is_partial:
-            return []
-        chain_map = self.chain_map(bqm)
-        first, second, _ = bqm.to_numpy_vectors(chain_map.variables).quadratic
-        lost, labels = ~chain_map.carries(first, second), chain_map.variables
-        return [(labels[u], labels[v]) for u, v in zip(first[lost], second[lost], strict=True)]
-
-    def report(self, bqm: dimod.BQM, dropped: list[Coupler]) -> dict[str, Any]:
-        """Return plain values, so that a sample set can still be serialised."""
-        lengths = [len(chain) for copy in self.copies for chain in copy.values()]
-        return {
-            "embedding_parameters": dict(self.parameters),
-            "num_qubits": sum(lengths),
-            "max_chain_length": max(lengths, default=0),
-            "seed": self.seed,
-            "stages": [asdict(stage) for stage in self.stages],
-            "dropped_interactions": dropped,
-            "kept_weight": 1 - dropped_weight(bqm, dropped),
-        }
-
     @cached_property
     def _structure(self) -> _Structure:
         return _Structure(self.target.couplers, self.chains)
-
-
-def dropped_weight(bqm: dimod.BQM, dropped: list[Coupler]) -> float:
-    """Return the share of the interactions' weight that these pairs hold."""
-    lost = math.fsum(abs(bqm.get_quadratic(u, v)) for u, v in dropped)
-    return lost / math.fsum(map(abs, bqm.quadratic.values())) if lost else 0.0
 
 
 @dataclass(frozen=True)
@@ -308,7 +284,7 @@ def _check_foreign(found: Found) -> None:
     owner: dict[Hashable, Hashable] = {}
     for v, chain in found.chains.items():
         for qubit in chain:
-            if qubit not in found.target.adjacency:
+            if qubit not in found.target.qubits:
                 raise InvalidNodeError(v, qubit)
             if owner.setdefault(qubit, v) != v:
                 raise ChainOverlapError(qubit, owner[qubit], v)

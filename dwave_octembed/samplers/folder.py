@@ -13,7 +13,7 @@ from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
 from types import CodeType
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import dimod
 import numpy as np
@@ -26,9 +26,7 @@ from dwave_octembed.formats.embeddings import (
     save_embedding,
 )
 from dwave_octembed.samplers.finder import Finder, Found
-
-if TYPE_CHECKING:
-    from dwave_octembed.samplers.cache import Outline
+from dwave_octembed.samplers.outline import Outline
 
 _DIGEST_LENGTH = 16
 _MOST_CANDIDATES = 16  # files of other models and chips that are read for one model
@@ -55,9 +53,7 @@ class CacheFiles:
         TypeError: If another process could not tell the embedder or its keywords from others.
     """
 
-    def __init__(
-        self, folder: Path, outline: "Outline", weights: str | None, finder: Finder
-    ) -> None:
+    def __init__(self, folder: Path, outline: Outline, weights: str | None, finder: Finder) -> None:
         self._folder, self._outline, self._weights, self._finder = folder, outline, weights, finder
         self._own_file_has: Found | None = None
         names, couplers = list(outline.labels), finder.target.couplers

@@ -1,14 +1,13 @@
-"""Choose the chain strength: by a classical rehearsal, or by pilot runs on the child.
+"""Choose the chain strength by a classical rehearsal, and keep the choice with the chains.
 
-Either gives a ratio to Ocean's default, which is kept with the chains. So the strength follows the
-weights of a training loop, and is chosen again only when the model has changed its character.
+What is kept is the ratio to Ocean's default. So the strength follows the weights of a training
+loop, and is chosen again only when the model has changed its character.
 """
 
-import logging
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from dwave.preprocessing.composites import ScaleComposite
@@ -18,26 +17,23 @@ from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed.samplers.cache import Memory
 from dwave_octembed.samplers.chain_map import ChainMap
 from dwave_octembed.samplers.child import simulated_chip, way_down
+from dwave_octembed.simulator import sampler as simulator
 from dwave_octembed.simulator.ising import Ising, limited_values
-from dwave_octembed.simulator.sampler import rehearse as anneal_like
-
-_logger = logging.getLogger(__name__)
 
 _TORQUE_PREFACTOR = 1.414  # that of Ocean's uniform_torque_compensation
 
-# The rehearsal. Only simulations speak for chains weaker than these, or for more breaks.
-_RATIOS = 2 ** np.arange(-1, 2.6, 0.5)
-_MOST_BREAKS = 0.1
-_READS, _SWEEPS = 8, 50
+# The rehearsal climbs a ladder of strengths, on which Ocean's is rung 0.
+_RUNGS_PER_DOUBLING = 4
+_LOWEST_RUNG, _HIGHEST_RUNG = -4, 24  # only simulations speak for weaker chains
+_COARSE_RUNG = 6  # from here on, chains that hold are tried at doubled strengths
+# Shares of the chains that are torn: broken because that lowers the energy.
+_MOST_TORN = 0.08
+_CLIFF = 0.1  # with more one rung lower, a longer anneal would tear chains here too
+_NEAR_THE_BEST = 0.005, 0.5  # between these, no rung is skipped
+_SWEEPS = 100
+_QUBIT_READS, _LEAST_READS, _MOST_READS = 3000, 4, 24  # a trial reads so many qubits
+_SMOOTHING = 0.75  # in doublings: how far apart two trials may be, and still inform each other
 
-# The pilots
-DEFAULT_TUNING_READS = 160
-_NUM_PILOTS = 8
-_FEW_BREAKS = 0.01  # with more, a stronger chain may yet be better, whatever the energies say
-_REACH = 16.0  # the factor on the first strength beyond which only energies lead the search
-_SAME_ENERGY = 1e-9  # as a share of the distance from a random guess
-
-# The memory
 _REMEMBERED_CHAINS, _MODELS_PER_CHAINS = 256, 64
 _MARKED_CHANGE = 0.2  # in any figure of a model's character
 _POWER_ITERATIONS = 16
@@ -53,31 +49,6 @@ class Trial:
     chain_break_fraction: float
 
 
-@dataclass(frozen=True)
-class Pilot(Trial):
-    """A trial on the child, with the id and the microseconds of its job if the child tells them."""
-
-    problem_id: str | None = None
-    qpu_access_time: float | None = None
-
-
-@dataclass(frozen=True)
-class Choice:
-    """How a strength was chosen.
-
-    Attributes:
-        method: ``"rehearsed"``; ``"ocean"`` if the rehearsal showed no clear gain; or ``"tuned"``.
-        ratio: The strength over :func:`ocean_strength`.
-        trials: The evidence, weakest first.
-        reused: Whether it was gathered on an earlier model.
-    """
-
-    method: str
-    ratio: float
-    trials: tuple[Trial, ...]
-    reused: bool = False
-
-
 class Limits(NamedTuple):
     """The strengths with which an embedded model stays within the child's ranges."""
 
@@ -86,6 +57,57 @@ class Limits(NamedTuple):
 
     def clip(self, strength: float) -> float:
         return min(max(strength, self.low), self.high)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A chain strength, and how it was chosen.
+
+    Attributes:
+        value: A number, or a mapping by variable. None where there are no chains.
+        method: ``"given"``, ``"rehearsed"``, ``"ocean"`` if the rehearsal showed no clear gain, or
+            ``"tuned"``.
+        ocean: Ocean's default for the model, where the strength was chosen for it.
+        trials: Those of the rehearsal, weakest first.
+        pilots: The trials on the child, likewise.
+        reused: Whether the trials were made in an earlier call.
+        limited: Whether the strength is at a limit of the child's ranges.
+    """
+
+    value: Any = None
+    method: str | None = None
+    ocean: float = math.nan
+    trials: tuple[Trial, ...] = ()
+    pilots: tuple[Trial, ...] = ()
+    reused: bool = False
+    limited: bool = False
+
+    @property
+    def ratio(self) -> float:
+        """A chosen strength over Ocean's."""
+        return self.value / self.ocean
+
+    def within(self, limits: Limits) -> Self:
+        value = limits.clip(self.value)
+        return replace(self, value=value, limited=value in limits)
+
+    def report(self) -> dict[str, Any]:
+        """Return plain values, so that a sample set can still be serialised."""
+        return {
+            "method": self.method,
+            "ratio": self.ratio if self.trials else None,
+            "reused": self.reused,
+            "limited": self.limited,
+            "trials": list(map(asdict, self.trials)),
+        }
+
+    def tuning_report(self) -> dict[str, Any]:
+        return {
+            "chain_strength": self.value,
+            "trials": list(map(asdict, self.pilots)),
+            "num_reads": 0 if self.reused else sum(pilot.num_reads for pilot in self.pilots),
+            "reused": self.reused,
+        }
 
 
 def ocean_strength(model: Ising) -> float:
@@ -123,117 +145,107 @@ def child_limits(
 
 
 def anneal(
-    model: Ising,
-    chain_map: ChainMap,
-    strength: float | Floats,
-    child: Any,
-    num_reads: int = _READS,
-    num_sweeps: int = _SWEEPS,
-    seed: int = 0,
-) -> tuple[Ints, float]:
-    """Anneal a model classically through its chains, without a call of the child.
+    embedded: Ising, chain_map: ChainMap, child: Any, num_reads: int, num_sweeps: int, seed: int
+) -> Ints:
+    """Return classical reads of an embedded model, without a call of the child.
 
     Our simulated chip lends its dynamics. For any other child, one qubit flips at a time.
-
-    Returns:
-        A row of the variables' spins for each read and copy, and the share of chains that broke.
     """
-    embedded, chip = chain_map.embed(model, strength), simulated_chip(child)
-    reads = anneal_like(
-        chip, embedded, chain_map.qubits, chain_map.chain_number, num_reads, num_sweeps, seed
-    )
-    spins, is_broken = chain_map.vote(reads)
-    return spins.reshape(-1, len(model.h)), float(is_broken.mean())
+    chip, chains = simulated_chip(child), chain_map.chain_number
+    return simulator.rehearse(chip, embedded, chain_map.qubits, chains, num_reads, num_sweeps, seed)
+
+
+class _Run(NamedTuple):
+    """A trial of the rehearsal, the standard error of its energy, and its share of torn chains.
+
+    A brief anneal also leaves long chains broken where a longer one would mend them, however strong
+    they are. So only torn chains show that a strength is too low.
+    """
+
+    trial: Trial
+    error: float
+    torn: float
 
 
 def rehearse(model: Ising, chain_map: ChainMap, child: Any, offset: float = 0.0) -> Choice:
-    """Try a few strengths in brief anneals. The same model and chains give the same choice."""
-    ocean, trials = ocean_strength(model), []
-    for ratio in _RATIOS.tolist():
-        spins, breaks = anneal(model, chain_map, ratio * ocean, child)
-        energies = spins @ model.h + (spins[:, model.first] * spins[:, model.second]) @ model.j
-        trials.append(Trial(ratio * ocean, len(spins), offset + float(energies.mean()), breaks))
-    ranks = np.argsort(np.argsort([trial.mean_energy for trial in trials]))
-    smooth = np.convolve(np.pad(ranks, 1, "edge"), [1, 2, 1], "valid")
-    breaks = np.array([trial.chain_break_fraction for trial in trials])
-    ratio = float(
-        _RATIOS[np.argmin(np.where(breaks <= max(_MOST_BREAKS, min(breaks)), smooth, 99))]
-    )
-    return Choice("ocean" if ratio == 1 else "rehearsed", ratio, tuple(trials))
+    """Anneal briefly at ever greater strengths, until more can only do harm, and take the best.
 
-
-def tune(
-    pilot: Callable[[float, int], Trial],
-    start: float,
-    limits: Limits,
-    num_reads: int,
-    random_energy: float,
-) -> tuple[float, tuple[Trial, ...]]:
-    """Return the strength with the lowest mean energy on the child, and the trials.
-
-    It doubles and halves the strength until the trials reach from chains that break to chains that
-    hold, with the best between them. The remaining runs close in on it.
-
-    Args:
-        pilot: Samples the model at a chain strength, so many times.
-        start: The first strength, which also wins a tie.
-        limits: No strength lies beyond them.
-        num_reads: The reads of all runs together.
-        random_energy: The mean energy of a random guess.
+    Ocean's strength stands unless another gains more than the error of the trials. The same model
+    and chains give the same choice. ``offset`` is added to the energies in the report.
     """
-    num_pilots = min(_NUM_PILOTS, num_reads)
-    trials: list[Trial] = []
-    best, strength = 0, limits.clip(start)
-    for run in range(num_pilots):
-        _logger.info("Tuning the chain strength: run %d of %d", run + 1, num_pilots)
-        trials.append(pilot(strength, (num_reads + run) // num_pilots))
-        trials.sort(key=lambda trial: trial.chain_strength)
-        best = _best(trials, start, random_energy)
-        tried = {trial.chain_strength for trial in trials}
-        proposals = map(limits.clip, _proposals(trials, best, start))
-        strength = next((proposal for proposal in proposals if proposal not in tried), math.nan)
-        if math.isnan(strength):
-            break
-    return trials[best].chain_strength, tuple(trials)
+    ocean = ocean_strength(model)
+    runs: list[_Run] = []
+    rung = _LOWEST_RUNG
+    while rung <= 0 or (rung <= _HIGHEST_RUNG and _may_gain(runs)):
+        strength = ocean * 2 ** (rung / _RUNGS_PER_DOUBLING)
+        runs.append(_run(model, chain_map, child, strength, offset))
+        rung = _next_rung(rung, runs[-1].torn)
+
+    trials = tuple(run.trial for run in runs)
+    default = [trial.chain_strength for trial in trials].index(ocean)
+    energies, error = _safe_energies(runs), _typical_error(runs)
+    if energies[default] - energies.min() <= math.sqrt(2) * error:
+        return Choice(ocean, "ocean", ocean, trials)
+    # A brief anneal flatters weak chains, so of equally good strengths the fewest breaks win.
+    equals = (trials[place] for place in np.flatnonzero(energies <= energies.min() + error / 2))
+    best = min(equals, key=lambda trial: trial.chain_break_fraction)
+    return Choice(best.chain_strength, "rehearsed", ocean, trials)
 
 
-def _best(trials: list[Trial], start: float, random_energy: float) -> int:
-    """Return the place of the lowest energy. Ties go to fewer breaks, then to the start."""
-    lowest = min(trial.mean_energy for trial in trials)
-    bar = lowest + _SAME_ENERGY * abs(lowest - random_energy)
+def _run(model: Ising, chain_map: ChainMap, child: Any, strength: float, offset: float) -> _Run:
+    num_reads = min(max(_QUBIT_READS // len(chain_map.qubits), _LEAST_READS), _MOST_READS)
+    embedded = chain_map.embed(model, strength)
+    reads = anneal(embedded, chain_map, child, num_reads, _SWEEPS, seed=0)
+    spins, is_broken = chain_map.vote(reads)
+    spins = spins.reshape(-1, len(model.h))
+    energies = spins @ model.h + (spins[:, model.first] * spins[:, model.second]) @ model.j
+    trial = Trial(strength, len(spins), offset + float(energies.mean()), float(is_broken.mean()))
+    error = strength * np.std(energies / strength, ddof=1) / math.sqrt(len(spins))
+    return _Run(trial, float(error), float(chain_map.torn(embedded, reads).mean()))
 
-    def rank(place: int) -> tuple[float, ...]:
-        trial = trials[place]
-        distance = abs(math.log(trial.chain_strength / start))
-        return trial.mean_energy > bar, trial.chain_break_fraction, distance
 
-    return min(range(len(trials)), key=rank)
+def _next_rung(rung: int, torn: float) -> int:
+    """Skip rungs far from the best strength, but never Ocean's."""
+    fewest, most = _NEAR_THE_BEST
+    if fewest < torn < most or rung == -1:
+        return rung + 1
+    return rung + (_RUNGS_PER_DOUBLING if rung >= _COARSE_RUNG and torn <= fewest else 2)
 
 
-def _proposals(trials: list[Trial], best: int, start: float) -> Iterator[float]:
-    """Yield strengths to try next, the most promising first."""
-    weakest, strongest = trials[0], trials[-1]
-    # Chains that are far too weak, or frozen, give equally bad energies. Only breaks show the way.
-    if strongest.chain_break_fraction > _FEW_BREAKS and strongest.chain_strength < _REACH * start:
-        yield 2 * strongest.chain_strength
-    if not weakest.chain_break_fraction and weakest.chain_strength > start / _REACH:
-        yield weakest.chain_strength / 2
-    # Past two strengths without a break, a lower energy is luck.
-    if trials[best] is strongest and any(trial.chain_break_fraction for trial in trials[-2:]):
-        yield 2 * strongest.chain_strength
-    if trials[best] is weakest:
-        yield weakest.chain_strength / 2
+def _may_gain(runs: list[_Run]) -> bool:
+    """Return whether greater strengths are worth a trial."""
+    if any(run.torn > _MOST_TORN for run in runs[-2:]):
+        return True
+    if not any(run.trial.chain_break_fraction for run in runs[-2:]):
+        return False
+    energies = _safe_energies(runs)
+    if runs[-1].trial.mean_energy - energies.min() > math.sqrt(2) * _typical_error(runs):
+        return False
+    return energies[-1] == energies.min() or any(run.torn for run in runs[-3:])
 
-    center = trials[best].chain_strength
 
-    def prospect(neighbor: Trial) -> tuple[float, float]:
-        """The wider gap comes first, and of equal ones that towards the lower energy."""
-        width = abs(math.log(neighbor.chain_strength / center))
-        return -round(width, 6), neighbor.mean_energy
+def _holding(runs: list[_Run]) -> list[int]:
+    """Return the places of the runs with few torn chains, and of the top for want of a better."""
+    return [i for i, run in enumerate(runs) if run.torn <= _MOST_TORN or run is runs[-1]]
 
-    neighbors = [trials[place] for place in (best - 1, best + 1) if 0 <= place < len(trials)]
-    for neighbor in sorted(neighbors, key=prospect):
-        yield math.sqrt(center) * math.sqrt(neighbor.chain_strength)
+
+def _typical_error(runs: list[_Run]) -> float:
+    return float(np.median([runs[place].error for place in _holding(runs)]))
+
+
+def _safe_energies(runs: list[_Run]) -> Floats:
+    """Return smoothed energies, which are infinite where too many chains tear, or soon would."""
+    holding, energies = _holding(runs), np.full(len(runs), np.inf)
+    energies[holding] = smoothed_energies([runs[place].trial for place in holding])
+    energies[1:-1][[run.torn > _CLIFF for run in runs[:-2]]] = np.inf
+    return energies
+
+
+def smoothed_energies(trials: Sequence[Trial]) -> Floats:
+    """Average each trial's energy with those at nearby strengths, since a few reads are noisy."""
+    places = np.log2([trial.chain_strength for trial in trials])
+    weights = np.maximum(_SMOOTHING - np.abs(places[:, None] - places), 0)
+    return weights @ [trial.mean_energy for trial in trials] / weights.sum(axis=1)
 
 
 class Choices:
@@ -252,7 +264,9 @@ class Choices:
             known = self._memory.get(key) or []
             for earlier, choice in known:
                 if np.allclose(figures, earlier, rtol=_MARKED_CHANGE, atol=_MARKED_CHANGE / 4):
-                    return replace(choice, reused=True)
+                    ocean = ocean_strength(model)
+                    value = choice.value * (ocean / choice.ocean)
+                    return replace(choice, value=value, ocean=ocean, reused=True)
             choice = choose()
             self._memory.put(key, [*known, (figures, choice)][-_MODELS_PER_CHAINS:])
             return choice

@@ -15,7 +15,8 @@ from dwave.system.testing import MockDWaveSampler
 from dwave.system.warnings import ChainBreakWarning
 
 from dwave_octembed import SimulatedChipSampler, find_triad_embedding
-from dwave_octembed.samplers.strength import Limits, Trial, tune
+from dwave_octembed.samplers.strength import Limits, Trial
+from dwave_octembed.samplers.tuning import tune
 from tests.samplers.helpers import Counting, Recording, clique, mean_energy
 
 # The constraint pulls all of a chain's neighbours one way, so Ocean's default is too weak.
