@@ -63,9 +63,9 @@ def find_placements(
     for copy in copies:
         shape = _read_shape(copy, problem, chip)
         if images := list(_images(shape.qubit, chip, seen)):
-            shores, uses = np.vstack(images), _earlier_uses(shores.shore[shape.qubit])
+            rows, uses = np.vstack(images), _earlier_uses(shores.shore[shape.qubit])
             shapes.append(shape)
-            blocks.append((width * shores + uses)[(room[shores] > uses).all(axis=1)])
+            blocks.append((width * rows + uses)[(room[rows] > uses).all(axis=1)])
         if sum(block.size for block in blocks) > most_seats:
             break
 
