@@ -12,7 +12,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from dwave_octembed._core.arrays import Floats, Ints
+from dwave_octembed._core.arrays import Flags, Floats, Ints
 from dwave_octembed.encoding import penalties
 from dwave_octembed.encoding.bits import (
     ONE,
@@ -31,7 +31,6 @@ from dwave_octembed.encoding.penalties import Penalty
 
 _LARGEST_BOUND = 2**50  # dimod gives an integer without an upper bound the bound 2**53 - 1
 _LARGEST_BIAS = 1e100  # whose weighted square is still a float
-_POWERS = {"linear": 1, "quadratic": 2}
 
 
 class ConstrainedEncoding:
@@ -49,6 +48,7 @@ class ConstrainedEncoding:
         stiffness: How far each penalty typically rises when one bit flips.
         is_equality: Whether a negative excess breaks the constraint too.
         is_balance: Whether the penalty is the square of an excess that may have either sign.
+        has_slack: Whether it is a hard constraint's, with added bits.
         inexact: The labels of constraints whose slack is coarser than their coefficients.
 
     Raises:
@@ -94,16 +94,36 @@ class ConstrainedEncoding:
         self.stiffness = np.array([penalty.stiffness for penalty in found], float)
         self.is_equality = np.array([c.sense.value == "==" for c in comparisons], bool)
         self.is_balance = np.array([penalty.is_balance for penalty in found], bool)
+        self.has_slack = np.array([penalty.has_slack for penalty in found], bool)
+        self._powers = np.array([_power(c.lhs) or 1 for c in comparisons], int)
+        self._tolerances = np.array([1e-8 + 1e-6 * abs(c.rhs) for c in comparisons])  # dimod's
         self.inexact = [c for c, p in zip(self.constraints, found, strict=True) if not p.is_exact]
 
-    def to_bqm(self, weights: Floats, multipliers: Floats | None = None) -> dimod.BQM:
-        """Return the objective plus the weighted penalties.
+    def factors(self, weights: Floats, multipliers: Floats | None = None) -> Floats:
+        """Return the factor on each row of ``energy``.
 
         A balance's Lagrange multiplier adds that much of its excess, which is 0 where it holds.
         """
         if multipliers is None:
             multipliers = np.zeros(len(weights))
-        return self.energy.to_bqm(np.r_[1, weights, multipliers[self.is_balance]], self.labels)
+        return np.r_[1, weights, multipliers[self.is_balance]]
+
+    def to_bqm(self, weights: Floats, multipliers: Floats | None = None) -> dimod.BQM:
+        """Return the objective plus the weighted penalties."""
+        return self.energy.to_bqm(self.factors(weights, multipliers), self.labels)
+
+    def broken(self, reads: Ints) -> Flags:
+        """Return which hard constraints each read of the QUBO breaks."""
+        return (self._violations(reads) > self._tolerances) & np.isnan(self.soft_weights)
+
+    def objectives(self, reads: Ints) -> Floats:
+        """Return the objective of each read of the QUBO, with the cost of soft constraints."""
+        soft = self._violations(reads) ** self._powers @ np.nan_to_num(self.soft_weights)
+        return self.energy.values(reads)[:, 0] + soft
+
+    def _violations(self, reads: Ints) -> Floats:
+        excesses = self.excesses.values(reads)
+        return np.where(self.is_equality, np.abs(excesses), np.maximum(excesses, 0))
 
     def decode(self, samples: dimod.SampleSet) -> tuple[Ints, list[Hashable]]:
         """Return the values of the model's own variables in samples of the QUBO."""
@@ -178,7 +198,7 @@ class ConstrainedEncoding:
 
     def _penalty(self, excess: list[Term], comparison: Any) -> Penalty:
         is_equality = comparison.sense.value == "=="
-        power = _POWERS[comparison.lhs.penalty()] if comparison.lhs.is_soft() else None
+        power = _power(comparison.lhs)
         form, pairs = _split(excess)
         if pairs:
             constant = form.pop(ONE, 0)
@@ -187,6 +207,11 @@ class ConstrainedEncoding:
         if power:
             return penalties.soft_linear(form, is_equality, power == 2, self._bits)
         return penalties.hard_linear(form, is_equality, self._bits)
+
+
+def _power(constraint: Any) -> int | None:
+    """Return that of a soft constraint's violation, or None for a hard constraint."""
+    return {"linear": 1, "quadratic": 2}[constraint.penalty()] if constraint.is_soft() else None
 
 
 def _split(terms: Iterable[Term]) -> tuple[Form, Mapping[tuple[int, int], float]]:

@@ -51,6 +51,7 @@ class Penalty(NamedTuple):
         stiffness: How far it typically rises when one bit flips.
         is_exact: False if the slack is coarser than the coefficients.
         is_balance: Whether it is the square of an excess that may have either sign.
+        has_slack: Whether it is a hard constraint's, with added bits.
     """
 
     size: int
@@ -58,6 +59,7 @@ class Penalty(NamedTuple):
     stiffness: float = 1.0
     is_exact: bool = True
     is_balance: bool = False
+    has_slack: bool = False
 
 
 class _Literal(NamedTuple):
@@ -152,7 +154,7 @@ def _with_slack(literals: list[_Literal], room: float, bits: Bits) -> Penalty:
     slack = bits.add(int(room) // 2, best=scaled(excess, -0.5))
     total = excess | slack.form(2)
     stiffness = fmean(load * load for load in loads) / 2
-    return Penalty(_size(total), _triangular(total), stiffness, is_exact)
+    return Penalty(_size(total), _triangular(total), stiffness, is_exact, has_slack=True)
 
 
 def _whole_loads(loads: list[float], room: float) -> tuple[list[float], float, bool]:

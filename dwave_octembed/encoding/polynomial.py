@@ -36,7 +36,7 @@ Polynomial: TypeAlias = dict[Monomial, float]
 
 _HIGHEST_EXPANDED = 6  # a term of degree d has 2**d terms in the other vartype
 _ROUNDING = 1e-12  # as a share of the largest bias
-_PASSES, _REHEARSALS = 3, 4
+_PASSES, _REHEARSALS = 3, 2
 _PAIR_COST = 0.1  # of a bias that a hinge leaves on a pair, beside one on a higher term
 
 

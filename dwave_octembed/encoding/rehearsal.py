@@ -13,9 +13,9 @@ from dwave_octembed.encoding.bits import columns
 # From a QUBO, the reads, the sweeps and a seed to a row of bits for each read.
 Rehearsal: TypeAlias = Callable[[dimod.BinaryQuadraticModel, int, int, int], Ints]
 
-_READS, _SWEEPS = 16, 200
+_READS, _SWEEPS = 32, 200
 _FEWEST_READS, _FEWEST_SWEEPS = 2, 50
-_MOST_VARIABLES = 1000  # beyond which the reads, and then the sweeps, are cut
+_MOST_VARIABLES = 500  # beyond which the reads, and then the sweeps, are cut
 
 
 def anneal_without_chains(

@@ -1,8 +1,12 @@
 """The weights of a constrained model's penalties: by proof, or far lower by a rehearsal."""
 
+import math
 from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import convolve1d
+from scipy.sparse.linalg import lsqr
 
 from dwave_octembed._core.arrays import Flags, Floats
 from dwave_octembed._core.checks import check_number
@@ -11,9 +15,13 @@ from dwave_octembed.encoding.constrained import ConstrainedEncoding
 from dwave_octembed.encoding.rehearsal import Rehearsal, rehearse
 
 _FIRST_WEIGHT = 0.5  # times the objective's typical bias, over the penalty's stiffness
+_FIRST_WITH_SLACK = 0.125  # a frozen slack resists flips even where its constraint holds
+_HEADROOM = 4  # over the sufficient weight, since an anneal ends above the ground state
 _MOST_ROUNDS = 20
-_ENOUGH_FEASIBLE = 0.8
-_ETA = 0.5
+_ENOUGH_FEASIBLE = 0.9
+_TOLERANCE = 0.5  # times the norm of the objective's biases
+_SETBACK = 1.15  # a rise in broken constraints that is more than chance
+_NOTHING_LEFT = 1e-5
 
 
 def given_weights(
@@ -68,31 +76,90 @@ def sufficient_weights(encoding: ConstrainedEncoding) -> Floats:
     return np.where(is_hard, bounds + typical * margins, encoding.soft_weights)
 
 
-def objective_biases(encoding: ConstrainedEncoding) -> Floats:
-    """Return each monomial's bias in the objective and the soft constraints, but no constant."""
-    soft = np.nan_to_num(encoding.soft_weights)
-    biases = np.r_[1, soft] @ encoding.energy.matrix[: 1 + len(soft)]
+def objective_biases(encoding: ConstrainedEncoding, multipliers: Floats | None = None) -> Floats:
+    """Return each monomial's bias without the hard constraints' penalties, and no constant."""
+    biases = encoding.factors(np.nan_to_num(encoding.soft_weights), multipliers) @ encoding.energy.matrix
     return np.where(encoding.energy.first == ONE, 0, biases)
 
 
 def rehearsed_weights(
     encoding: ConstrainedEncoding, given: Floats, rehearsal: Rehearsal
 ) -> tuple[Floats, Floats]:
-    """Return weights and multipliers with which most reads of a brief anneal are feasible."""
+    """Return the weights that gave the most good, feasible reads, and the multipliers.
+
+    Weights start low and rise from round to round, until nearly all reads are feasible. The best
+    round may be an earlier one, because high weights drown the objective.
+
+    Args:
+        encoding: The model.
+        given: The weights that stay as they are, and NaN for the others.
+        rehearsal: Anneals the QUBO.
+    """
     is_free = np.isnan(given)
-    biases = objective_biases(encoding)
-    typical = np.sqrt(np.mean(biases[biases != 0] ** 2)) if biases.any() else 1.0
-    most = sufficient_weights(encoding)
-    weights = np.where(is_free, _FIRST_WEIGHT * typical / encoding.stiffness, given)
-    multipliers = np.zeros(len(weights))
+    multipliers = _multipliers(encoding, encoding.is_balance & is_free)
+    typical, spread = _scales(encoding, multipliers)
+    most = np.where(is_free, _HEADROOM * sufficient_weights(encoding), np.inf)
+    first = np.where(encoding.has_slack, _FIRST_WITH_SLACK, _FIRST_WEIGHT)
+    weights = steady = first * typical / encoding.stiffness
+    rounds: list[_Round] = []
     for seed in range(_MOST_ROUNDS):
-        bqm = encoding.to_bqm(weights, multipliers)
-        reads = rehearse(rehearsal, bqm, seed)
-        excess = encoding.excesses.values(reads)
-        broken = (np.where(encoding.is_equality, np.abs(excess), excess) > 1e-9) & is_free
-        lowest = bqm.energies((reads, encoding.labels)).argmin()
-        if 1 - broken.any(axis=1).mean() >= _ENOUGH_FEASIBLE and not broken[lowest].any():
+        weights = np.where(is_free, np.minimum(weights, most), given)
+        reads = rehearse(rehearsal, encoding.to_bqm(weights, multipliers), seed)
+        broken = encoding.broken(reads) & is_free
+        is_feasible, num_broken = ~broken.any(axis=1), broken.sum(axis=1).mean()
+        rounds.append(_Round(weights, encoding.objectives(reads[is_feasible]), num_broken))
+        if is_feasible.mean() >= _ENOUGH_FEASIBLE:
             break
-        multipliers += _ETA * weights * (excess * broken).mean(axis=0)
-        weights = np.minimum(weights * (1 + np.sqrt(broken.mean(axis=0))), np.fmax(given, most))
-    return weights, multipliers
+        if 1 + num_broken <= _SETBACK * (1 + min(each.num_broken for each in rounds)):
+            # A slack's couplings are the heaviest and stiffen all chains, so they rise slowly.
+            growth = 1 + broken.mean(axis=0) ** np.where(encoding.has_slack, 1, 0.5)
+            steady, weights = weights, growth * weights
+        else:
+            # Uneven weights break the heavy constraints' chains, and freeze the light ones.
+            steady = weights = 2 * steady
+            if (weights > most).any():
+                break
+    return _best(rounds, _TOLERANCE * spread).weights, multipliers
+
+
+def _scales(encoding: ConstrainedEncoding, multipliers: Floats) -> tuple[float, float]:
+    """Return the typical size and the norm of the objective's biases, after the multipliers."""
+    biases = objective_biases(encoding)
+    if not biases.any():
+        return 1.0, 1.0
+    spread = float(np.linalg.norm(objective_biases(encoding, multipliers)))
+    if spread <= _NOTHING_LEFT * np.linalg.norm(biases):  # all feasible samples are as good
+        spread = float(np.linalg.norm(biases))
+    return spread / math.sqrt(np.count_nonzero(biases)), spread
+
+
+class _Round(NamedTuple):
+    weights: Floats
+    objectives: Floats  # of its feasible reads
+    num_broken: float  # constraints in a read, on average
+
+
+def _best(rounds: list[_Round], tolerance: float) -> _Round:
+    """A feasible read counts 1/e as much for each tolerance by which it misses the best."""
+    lowest = min(each.objectives.min(initial=np.inf) for each in rounds)
+    good = [np.exp((lowest - each.objectives) / tolerance).sum() for each in rounds]
+    num_broken = [each.num_broken for each in rounds]
+    # Rounds are few reads each, so their neighbours have a say.
+    good, num_broken = convolve1d([good, num_broken], [1, 4, 1], mode="nearest")
+    return rounds[np.lexsort((num_broken, -good))[0]]
+
+
+def _multipliers(encoding: ConstrainedEncoding, is_chosen: Flags) -> Floats:
+    """Return multipliers that cancel what the objective gains by breaking these equalities.
+
+    If all choices of a one-hot group cost about 1,000, its weight need only beat their differences.
+    """
+    excesses, multipliers = encoding.excesses, np.zeros(len(is_chosen))
+    if is_chosen.any():
+        energy, size = encoding.energy, len(encoding.labels) + 1
+        is_linear = energy.first == energy.second
+        costs = np.bincount(energy.first, objective_biases(encoding) * is_linear, size)
+        (bits,) = np.nonzero((excesses.first == excesses.second) & (excesses.first != ONE))
+        normals = excesses.matrix[is_chosen][:, bits]
+        multipliers[is_chosen] = lsqr(normals.T, -costs[excesses.first[bits]])[0]
+    return multipliers

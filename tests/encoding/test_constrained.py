@@ -127,8 +127,8 @@ def test_a_packing_gets_weights_that_do_not_grow_with_its_size():
 
 
 def test_coefficients_without_a_unit_get_a_coarse_slack():
-    loads = np.random.default_rng(0).random(5).tolist()
-    cqm = model_of(sum(a * v for a, v in zip(loads, many, strict=False)) <= 1.2)
+    loads = np.random.default_rng(1).random(5).tolist()
+    cqm = model_of(sum(a * v for a, v in zip(loads, many, strict=False)) <= 1.9)
     encoding = ConstrainedEncoding(cqm)
     assert encoding.inexact == ["rule0"]
     bqm = encoding.to_bqm(np.ones(1))
