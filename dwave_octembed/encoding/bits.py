@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from dwave_octembed._core.arrays import Floats, Ints
 
 ONE = 0
+ROUNDING = 1e-12  # a relative error that is only that of floats
 MAX_TERMS = 2_000_000
 
 Form: TypeAlias = dict[int, float]  # a linear expression: each bit's coefficient

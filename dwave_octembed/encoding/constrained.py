@@ -6,6 +6,7 @@ are found in :mod:`.weights`.
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from dwave_octembed._core.arrays import Flags, Floats, Ints
 from dwave_octembed.encoding import penalties
 from dwave_octembed.encoding.bits import (
     ONE,
+    ROUNDING,
     Bits,
     Expressions,
     Form,
@@ -215,11 +217,15 @@ def _power(constraint: Any) -> int | None:
 
 
 def _split(terms: Iterable[Term]) -> tuple[Form, Mapping[tuple[int, int], float]]:
-    """Add up terms, into the linear ones and the pairs, and leave out zeros."""
-    sums: dict[tuple[int, int], float] = {}
+    """Add up terms, into the linear ones and the pairs, and leave out those that cancel."""
+    addends = defaultdict(list)
     for i, j, bias in terms:
         low, high = sorted((i, j))
-        pair = (high, high) if low == ONE else (low, high)
-        sums[pair] = sums.get(pair, 0.0) + bias
-    form = {i: bias for (i, j), bias in sums.items() if i == j and bias}
-    return form, {(i, j): bias for (i, j), bias in sums.items() if i != j and bias}
+        addends[high if low == ONE else low, high].append(bias)
+    sums = {
+        pair: total
+        for pair, biases in addends.items()
+        if abs(total := math.fsum(biases)) > ROUNDING * max(map(abs, biases))
+    }
+    form = {i: bias for (i, j), bias in sums.items() if i == j}
+    return form, {(i, j): bias for (i, j), bias in sums.items() if i != j}

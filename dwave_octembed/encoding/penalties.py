@@ -20,6 +20,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats
 from dwave_octembed.encoding.bits import (
     ONE,
+    ROUNDING,
     Bits,
     Form,
     Term,
@@ -30,7 +31,6 @@ from dwave_octembed.encoding.bits import (
     square,
 )
 
-_ROUNDING = 1e-12  # a relative error that is only that of floats
 _MOST_STEPS = 2**24  # squared, that leaves a float few digits for the objective
 _LARGEST_DENOMINATOR = 10**6  # with a larger one, any float would pass for a fraction
 _COARSE_STEPS = 2**12  # for coefficients without a usable unit; no chip resolves more
@@ -86,7 +86,7 @@ def common_unit(numbers: Collection[float]) -> float | None:
     for size in sizes:
         share = Fraction(size / largest).limit_denominator(_LARGEST_DENOMINATOR)
         steps = math.lcm(steps, share.denominator)
-        if steps > _MOST_STEPS or not math.isclose(share, size / largest, rel_tol=1e-14):
+        if steps > _MOST_STEPS or not math.isclose(share, size / largest, rel_tol=1e-13):
             return None
     return largest / steps
 
@@ -112,7 +112,7 @@ def hard_linear(excess: Form, is_equality: bool, bits: Bits) -> Penalty:
 def _at_most_zero(excess: Form, bits: Bits) -> Penalty:
     literals = sorted(_Literal(abs(a), bit, a > 0) for bit, a in excess.items() if bit != ONE)
     room = -_extremes(excess)[0]
-    tolerance = _ROUNDING * room
+    tolerance = ROUNDING * room
     fitting = [each for each in literals if each.load <= room + tolerance]
     banned = [term for each in literals[len(fitting) :] for term in linear(each.form())]
     penalty = _conflicts(fitting, room + tolerance) or _with_slack(fitting, room, bits)
@@ -162,7 +162,7 @@ def _whole_loads(loads: list[float], room: float) -> tuple[list[float], float, b
     unit = common_unit(loads)
     if unit is None:
         return loads, room, False
-    return [round(load / unit) for load in loads], math.floor(room / unit * (1 + _ROUNDING)), True
+    return [round(load / unit) for load in loads], math.floor(room / unit * (1 + ROUNDING)), True
 
 
 def _triangular(form: Form, factor: float = 1) -> Iterator[Term]:
@@ -212,7 +212,7 @@ def _extremes(form: Form) -> tuple[float, float]:
 
     def total(sign: int) -> float:
         value = constant + math.fsum(a for bit, a in form.items() if bit != ONE and sign * a > 0)
-        return 0.0 if abs(value) <= _ROUNDING * abs(constant) else value
+        return 0.0 if abs(value) <= ROUNDING * abs(constant) else value
 
     return total(-1), total(1)
 
@@ -257,7 +257,7 @@ def _from_table(
 ) -> Penalty:
     bits = list(excess.variables)
     values = excess.energies((_all_states(len(bits)), bits))
-    values[np.abs(values) <= _ROUNDING * np.abs(values).max()] = 0
+    values[np.abs(values) <= ROUNDING * np.abs(values).max()] = 0
     violations = np.abs(values) if is_equality else np.maximum(values, 0)
     if not power and violations.all():
         raise ValueError(_NEVER_HOLDS)

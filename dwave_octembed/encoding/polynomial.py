@@ -19,6 +19,7 @@ from scipy.linalg import hadamard
 from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed.encoding.bits import (
     ONE,
+    ROUNDING,
     Bits,
     Expressions,
     Form,
@@ -35,7 +36,6 @@ Monomial: TypeAlias = tuple[int, ...]  # bits in rising order
 Polynomial: TypeAlias = dict[Monomial, float]
 
 _HIGHEST_EXPANDED = 6  # a term of degree d has 2**d terms in the other vartype
-_ROUNDING = 1e-12  # as a share of the largest bias
 _PASSES, _REHEARSALS = 3, 2
 _PAIR_COST = 0.1  # of a bias that a hinge leaves on a pair, beside one on a higher term
 
@@ -63,7 +63,7 @@ class PolynomialEncoding:
         }
         quadratic = list(_REDUCTIONS[reduction](terms, self._is_spin, bits))
         self.bqm = Expressions([quadratic], len(bits.labels)).to_bqm(np.ones(1), bits.labels)
-        noise = _ROUNDING * max(map(abs, terms.values()), default=0)
+        noise = ROUNDING * max(map(abs, terms.values()), default=0)
         cancelled = [(u, v) for u, v, bias in self.bqm.iter_quadratic() if abs(bias) <= noise]
         self.bqm.remove_interactions_from(cancelled)
         self.reduction, self.added = reduction, bits.added
@@ -182,7 +182,7 @@ def _by_hinges(terms: Polynomial, is_spin: bool, bits: Bits) -> Iterator[Term]:
     low, high = _split_by_degree(terms)
     yield from _by_terms(high, is_spin, bits)
     rest = defaultdict(float, low if is_spin else _change_vartype(low, slope=0.5, constant=0.5))
-    noise = _ROUNDING * max(map(abs, rest.values()), default=0)
+    noise = ROUNDING * max(map(abs, rest.values()), default=0)
     for degree in range(_HIGHEST_EXPANDED, 2, -1):
         level = {m: bias for m, bias in rest.items() if len(m) == degree and abs(bias) > noise}
         for monomial, choice in _choose_hinges(level, rest).items():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
+import dimod
 import numpy as np
 from scipy.ndimage import convolve1d
 from scipy.sparse.linalg import lsqr
@@ -12,6 +13,7 @@ from dwave_octembed._core.arrays import Flags, Floats
 from dwave_octembed._core.checks import check_number
 from dwave_octembed.encoding.bits import ONE
 from dwave_octembed.encoding.constrained import ConstrainedEncoding
+from dwave_octembed.encoding.penalties import common_unit
 from dwave_octembed.encoding.rehearsal import Rehearsal, rehearse
 
 _FIRST_WEIGHT = 0.5  # times the objective's typical bias, over the penalty's stiffness
@@ -21,6 +23,7 @@ _MOST_ROUNDS = 20
 _ENOUGH_FEASIBLE = 0.9
 _TOLERANCE = 0.5  # times the norm of the objective's biases
 _SETBACK = 1.15  # a rise in broken constraints that is more than chance
+_FINEST = 1e-4  # the share of a typical bias to which an objective must be resolved
 _NOTHING_LEFT = 1e-5
 
 
@@ -42,6 +45,21 @@ def given_weights(
         check_number("penalty", penalty, 0)
         weights[np.isnan(weights)] = penalty
     return weights
+
+
+def exact_qubo(encoding: ConstrainedEncoding) -> tuple[dimod.BinaryQuadraticModel, str | None]:
+    """Return the QUBO with sufficient weights, and why it falls short of exact, if it does."""
+    weights = sufficient_weights(encoding)
+    qubo = encoding.to_bqm(weights)
+    if encoding.inexact:
+        return qubo, f"the coefficients of the constraint {encoding.inexact[0]!r} are too fine"
+    biases = np.abs(objective_biases(encoding))
+    if len(weights) and biases.any():
+        finest = max(common_unit(biases) or 0, _FINEST * np.median(biases[biases > 0]))
+        largest = np.abs(encoding.factors(weights) @ encoding.energy.matrix).max()
+        if math.ulp(largest) > finest / 2:
+            return qubo, "its penalties would leave a float too few digits for the objective"
+    return qubo, None
 
 
 def sufficient_weights(encoding: ConstrainedEncoding) -> Floats:
@@ -78,7 +96,9 @@ def sufficient_weights(encoding: ConstrainedEncoding) -> Floats:
 
 def objective_biases(encoding: ConstrainedEncoding, multipliers: Floats | None = None) -> Floats:
     """Return each monomial's bias without the hard constraints' penalties, and no constant."""
-    biases = encoding.factors(np.nan_to_num(encoding.soft_weights), multipliers) @ encoding.energy.matrix
+    biases = (
+        encoding.factors(np.nan_to_num(encoding.soft_weights), multipliers) @ encoding.energy.matrix
+    )
     return np.where(encoding.energy.first == ONE, 0, biases)
 
 

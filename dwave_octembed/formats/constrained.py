@@ -1,36 +1,35 @@
-"""LP files and dimod's CQM files, whose constraints dimod turns into penalties."""
+"""LP files and dimod's CQM files, whose constraints become penalties."""
 
 import io
-import math
+import itertools
 import re
 import struct
-import warnings
 from dataclasses import replace
 from typing import Any
 
 from dwave_octembed.formats.dimod_forms import json_section, model_terms
-from dwave_octembed.formats.files import unzip, warn
-from dwave_octembed.formats.limits import (
-    MAX_INTEGERS,
-    MAX_INTERACTIONS,
-    MAX_VARIABLES,
-    MAX_WORDS,
-    check_limit,
-    check_words,
-)
-from dwave_octembed.formats.literals import field, finite, parse_json
-from dwave_octembed.formats.plain_text import counted
+from dwave_octembed.formats.files import unzip
+from dwave_octembed.formats.limits import MAX_VARIABLES, MAX_WORDS, check_limit, check_words
+from dwave_octembed.formats.literals import field, parse_json
 from dwave_octembed.formats.terms import Terms, rescaled
 
 CQM_MAGIC = b"DIMODCQM"
-_SENSE = re.compile(r"^[ \t]*+(min|max)(?:imi[sz]e|imum)?(?:[ \t]*+$|[ \t]++\w++:)", re.I | re.M)
-_SECTION = re.compile(r"^[ \t]*+(subject to|s\.?t\.?|bounds|binar(y|ies)|end)[ \t]*+$", re.I | re.M)
-# Gurobi names variables like x[0,1], which dimod cannot parse. Private characters stand in.
-_SUBSCRIPT = re.compile(r"(?<=[\w\]])\[[^\s\[\]]*+\]")
-_SIGNS = "+-*^[]<>=:"
-_STAND_INS = "".join(chr(0xE000 + ord(sign)) for sign in _SIGNS)
 _NUM_VARTYPES = 4  # binary, spin, integer and real
-_MOST_BITS = 50  # dimod gives an integer without an upper bound the bound 2**53 - 1
+
+_SIGNS = "+-*^[]<>=:"
+_SENSE = re.compile(r"^[ \t]*+(min|max)(?:imi[sz]e|imum)?(?![^\s+\[-])", re.I | re.M)
+_SECTION = re.compile(r"^[ \t]*+(subject to|s\.?t\.?|bounds|binar(y|ies)|end)[ \t]*+$", re.I | re.M)
+_LETTER = r"[^\s*+^\[\]<>=:-]"
+_WORD = re.compile(
+    rf"""(?:(?P<objective>(?:min|max)(?:imi[sz]e|imum)?)
+    |(?P<constraints>subject\s++to|such\s++that|s\.t\.|st\.?)
+    |(?P<foreign>sos[12]?|pwlobj|(?:general|lazy)\s++constraints|user\s++cuts|semi-continuous|semis?)
+    |(?P<bounds>bounds?)|(?P<binary>bin|binary|binaries)|(?P<general>gen|generals?|integers?)
+    |(?P<end>end)|(?P<keyword>free|inf|infinity|nan))(?!{_LETTER}|\[[^\s\[\]]*+\](?!\s*+/)|\s*+:)
+    |(?P<number>(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)
+    |(?P<name>(?![./]){_LETTER}++(?:\[[^\s\[\]]*+\]{_LETTER}*+)*+)(?P<label>\s*+:)?""",
+    re.I | re.X,
+)
 
 
 def is_lp(opening: str, text: str) -> bool:
@@ -42,31 +41,87 @@ def read_lp(text: str) -> Terms:
     """Read a model in the LP format of CPLEX and Gurobi."""
     text = re.sub(r"\\.*", "", text).replace("\u2212", "-").replace("\xa0", " ")
     check_words(text, _SIGNS, MAX_WORDS)
-    hide = str.maketrans(_SIGNS, _STAND_INS)
-    text = _SUBSCRIPT.sub(lambda subscript: subscript[0].translate(hide), text)
     if not (sense := _SENSE.search(text)):
         raise ValueError("the LP format needs a line 'Minimize' or 'Maximize'")
     if not re.search(r"(?i)\bend\s*+\Z", text):
         raise ValueError("the LP model does not finish with the line 'End': is the file truncated?")
     if comma := re.search(r"(?<![^\s=<>])[-+]?\d++,\d++", text):
-        line = text.count("\n", 0, comma.start()) + 1
-        raise ValueError(f"line {line}: write {comma[0]!r} with a decimal point and no comma")
-    names = set(re.findall(r"(?<![^\s*+\[-])[^\s\d*+^\[\]<>=:./-][^\s*+^\[\]<>=:-]*+(?! *:)", text))
-    check_limit(len(names), MAX_VARIABLES, "or so variables")
+        raise ValueError(f"{_line(comma)}: write {comma[0]!r} with a decimal point and no comma")
+    if arrow := re.search(r"->", text):
+        raise ValueError(f"{_line(arrow)}: write this indicator constraint as a linear one")
+    plain, variables, labels = _in_plain_words(text, sense.start())
+    check_limit(len(variables), MAX_VARIABLES, "variables")
     import dimod
 
     try:
-        model = dimod.lp.loads(text[sense.start() :])
-    except (ValueError, RuntimeError, IndexError) as error:
+        model = dimod.lp.loads(_in_dimods_dialect(plain))
+        model.relabel_variables({v: variables[v] for v in model.variables})
+        model.relabel_constraints({c: labels[c] for c in model.constraints if c in labels})
+    except (ValueError, RuntimeError, LookupError) as error:
         raise ValueError(
             f"dimod cannot parse the LP model ({error}). A quadratic objective must be written"
-            " as '+ [ ... ]/2'"
+            " as '+ [ ... ]/2', and a constraint as terms, a comparison and a number"
         ) from None
-    show = str.maketrans(_STAND_INS, _SIGNS)
-    model.relabel_variables({name: str(name).translate(show) for name in model.variables})
-    terms = _as_terms(model, list(model.constraints), "lp")
+    terms = _as_terms(model, "lp")
     # dimod has negated an objective that is to be maximised.
     return replace(rescaled(terms, 0, -1), maximize=True) if sense[1].lower() == "max" else terms
+
+
+def _in_plain_words(text: str, start: int) -> tuple[str, dict[str, str], dict[str, str]]:
+    """Return a model with its names numbered, and the names of its variables and constraints.
+
+    dimod's parser fails on names such as x[0,1] and inflow. It also passes over what it does not
+    understand, which is refused here.
+    """
+    numbered: dict[str, str] = {}
+    labels: dict[str, str] = {}
+    sections: list[str | None] = []
+    pieces: list[str] = []
+    words = itertools.chain(_WORD.finditer(text, start), [None])
+    for word, following in itertools.pairwise(words):
+        assert word is not None
+        kind, plain = word.lastgroup, word[0]
+        is_next_to = following and not text[word.end() : following.start()].strip()
+        next_kind = following.lastgroup if following and is_next_to else None
+        if kind == "label":
+            labels[f"c{len(labels)}"], plain = word["name"], f"c{len(labels)}:"
+        elif kind == "name":
+            if next_kind in ("name", "number") and sections[-1] in ("objective", "constraints"):
+                raise ValueError(f"{_line(word)}: expected a sign or a comparison after {plain!r}")
+            plain = numbered.setdefault(plain, f"v{len(numbered)}")
+        elif kind == "foreign":
+            if next_kind in (None, "name", "label", "number"):
+                raise ValueError(
+                    f"{_line(word)}: the section {plain!r} is not read: write it as constraints"
+                )
+            plain = ""  # some programs write it empty
+        elif kind not in ("number", "keyword"):
+            if kind in sections:
+                raise ValueError(
+                    f"{_line(word)}: {plain!r} begins a second {kind} section: join the two, or"
+                    " rename the variable of that name"
+                )
+            sections.append(kind)
+            plain = "\nsubject to\n" if kind == "constraints" else plain
+        pieces += [text[start : word.start()], plain]
+        start = word.end()
+    return " ".join(pieces), {plain: name for name, plain in numbered.items()}, labels
+
+
+def _in_dimods_dialect(plain: str) -> str:
+    """Spell comparisons in one way, and move a minus into the brackets that follow it."""
+
+    def negated(bracket: re.Match[str]) -> str:
+        terms = bracket[1] if bracket[1].startswith(("+", "-")) else f"+ {bracket[1]}"
+        return "+ [ " + re.sub(r"(?<![eE])[-+]", lambda sign: "+-"[sign[0] == "+"], terms)
+
+    plain = re.sub(r"=?([<>])=?", r"\1=", plain)
+    return re.sub(r"-\s*+\[\s*+([^\[\]]*+)", negated, plain)
+
+
+def _line(match: re.Match[str]) -> str:
+    number = match.string.count("\n", 0, match.start()) + 1
+    return f"line {number}"
 
 
 def read_cqm(data: bytes) -> Terms:
@@ -89,8 +144,25 @@ def read_cqm(data: bytes) -> Terms:
         model = dimod.ConstrainedQuadraticModel.from_file(data)
     except (ValueError, TypeError, LookupError, RuntimeError, struct.error) as error:
         raise ValueError(f"the constrained model is damaged or too new ({error})") from None
-    # dimod loads the constraints in a different order each time.
-    return _as_terms(model, sorted(model.constraints, key=repr), "cqm")
+    return _as_terms(_with_sorted_constraints(model), "cqm")
+
+
+def _with_sorted_constraints(loaded: Any) -> Any:
+    """dimod loads them in a different order each time, which would renumber the slack."""
+    model = type(loaded)()
+    for v in loaded.variables:
+        low, high = loaded.lower_bound(v), loaded.upper_bound(v)
+        model.add_variable(loaded.vartype(v), v, lower_bound=low, upper_bound=high)
+
+    def terms(expression: Any) -> list[tuple[Any, ...]]:
+        return [(expression.offset,), *expression.iter_linear(), *expression.iter_quadratic()]
+
+    model.set_objective(terms(loaded.objective))
+    for label in sorted(loaded.constraints, key=repr):
+        given = loaded.constraints[label]
+        soft = (given.lhs.weight(), given.lhs.penalty()) if given.lhs.is_soft() else ()
+        model.add_constraint_from_iterable(terms(given.lhs), given.sense, given.rhs, label, *soft)
+    return model
 
 
 def _check_expression(member: bytes, most_variables: int) -> None:
@@ -133,90 +205,19 @@ def _check_vartypes(file: io.BytesIO, size: int) -> None:
         raise ValueError("a variable's type is unknown")
 
 
-def _as_terms(given: Any, constraints: list[Any], format: str) -> Terms:
-    import dimod
+def _as_terms(cqm: Any, format: str) -> Terms:
+    from dwave_octembed.encoding.constrained import ConstrainedEncoding
+    from dwave_octembed.encoding.weights import exact_qubo
 
-    check_limit(len(given.variables), MAX_VARIABLES, "variables")
-    model = _convertible(given, constraints)
-    _check_growth(model)
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always")
-        try:
-            binary, _ = dimod.cqm_to_bqm(model)
-        except (ValueError, OverflowError) as error:
-            cause = re.sub(r" \(\w+\)", "", str(error))  # a label that dimod made up
-            raise ValueError(f"dimod.cqm_to_bqm cannot convert the model: {cause}") from None
-    if any("fractional" in str(warning.message) for warning in heard):
-        warn("an inequality has fractions, so its penalty is inexact: scale it to whole numbers")
-
-    # dimod names slack variables at random, so a stored embedding would never fit again.
-    slack = [
-        v for v in binary.variables if str(v).startswith("slack_") and v not in given.variables
-    ]
-    free = (name for i in range(2 * MAX_VARIABLES) if (name := f"slack_{i}") not in given.variables)
-    binary.relabel_variables(dict(zip(slack, free, strict=False)))
-    if constraints or set(binary.variables) != set(given.variables):
-        warn(
-            f"dimod.cqm_to_bqm turned {counted(len(given.variables), 'variable')} and"
-            f" {counted(len(constraints), 'constraint')} into a QUBO of"
-            f" {counted(len(binary), 'variable')}, with its default penalty. A sample may break a"
-            " constraint; to choose the penalty, convert the model yourself"
-        )
-    is_encoded = constraints or set(binary.variables) != set(given.variables)
-    return replace(model_terms(binary, format), cqm=given if is_encoded else None)
-
-
-def _convertible(given: Any, constraints: list[Any]) -> Any:
-    """Return a copy with fixed variables put in, and with spins and 0-1 integers as binary."""
-    import dimod
-
-    model: Any = dimod.ConstrainedQuadraticModel()
-    fixed = {}
-    for v in given.variables:
-        vartype, low, high = given.vartype(v), given.lower_bound(v), given.upper_bound(v)
-        if low == high:
-            fixed[v] = low
-        elif vartype is dimod.REAL:
-            raise ValueError(f"the model's variable {v!r} is continuous: make it binary or integer")
-        elif vartype is dimod.INTEGER and not (low == 0 and 1 <= high < 2**_MOST_BITS):
-            raise ValueError(
-                f"the model's integer {v!r} needs the lower bound 0 and an upper bound"
-            )
-        if vartype is dimod.INTEGER and high >= 2 and v not in fixed:
-            model.add_variable(vartype, v, upper_bound=high)
-        elif v not in fixed:
-            model.add_variable(vartype if vartype is dimod.SPIN else dimod.BINARY, v)
-
-    def terms(expression: Any) -> list[tuple[Any, ...]]:
-        every = [(expression.offset,), *expression.iter_linear(), *expression.iter_quadratic()]
-        return [
-            (*(v for v in ends if v not in fixed), finite(float(bias)) * _product(ends, fixed))
-            for *ends, bias in every
-        ]
-
-    model.set_objective(terms(given.objective))
-    for number, label in enumerate(constraints):
-        constraint = given.constraints[label]
-        rhs = finite(float(constraint.rhs))
-        model.add_constraint_from_iterable(terms(constraint.lhs), constraint.sense, rhs, number)
-    return model.spin_to_binary(inplace=True)  # cqm_to_bqm fails on spins
-
-
-def _product(variables: list[Any], values: dict[Any, float]) -> float:
-    return math.prod(values.get(v, 1) for v in variables)
-
-
-def _check_growth(model: Any) -> None:
-    """A penalty joins every two bits of its constraint, so a short file can mean a huge model."""
-    bits = {v: int(model.upper_bound(v)).bit_length() for v in model.variables}
-    check_limit(sum(count > 1 for count in bits.values()), MAX_INTEGERS, "integer variables")
-    variables = sum(bits.values())
-    pairs = sum(bits[u] * bits[v] for u, v, _ in model.objective.iter_quadratic())
-    for constraint in model.constraints.values():
-        linear = list(constraint.lhs.iter_linear())
-        reach = finite(float(sum(abs(bias) * model.upper_bound(v) for v, bias in linear)))
-        slack = 0 if constraint.sense.value == "==" else int(reach).bit_length()
-        variables += bool(slack)
-        pairs += math.comb(sum(bits[v] for v, _ in linear) + slack, 2)
-    check_limit(variables, MAX_VARIABLES, "variables")
-    check_limit(pairs, MAX_INTERACTIONS, "or so interactions")
+    encoding = ConstrainedEncoding(cqm)
+    qubo, flaw = exact_qubo(encoding)
+    terms = model_terms(qubo, format)
+    if not cqm.constraints and all(
+        v in qubo.variables and cqm.lower_bound(v) == 0 for v in cqm.variables
+    ):
+        return terms
+    remedy = (
+        "round the coefficients, or use 'octembed sample' or sample_cqm, which need no exact one"
+    )
+    doubt = flaw and f"no QUBO holds this model exactly, since {flaw}: {remedy}"
+    return replace(terms, cqm=cqm, doubt=doubt)

@@ -13,7 +13,7 @@ from dwave_octembed.encoding.weights import given_weights, rehearsed_weights
 
 
 class EncodedSampling:
-    """Gives a sampler ``sample_cqm`` and the methods of ``dimod.PolySampler``, by its ``sample``."""
+    """Builds ``sample_cqm`` and the methods of ``dimod.PolySampler`` on a ``sample``."""
 
     sample: Callable[..., dimod.SampleSet]
     target_structure: Any

@@ -5,10 +5,13 @@ import struct
 import zipfile
 
 import dimod
+import numpy as np
 import pytest
 
 from dwave_octembed import read_problem
-from dwave_octembed.formats.problems import read_problem_file
+from dwave_octembed.encoding.constrained import ConstrainedEncoding
+from dwave_octembed.formats.problems import read_problem_file, read_problem_graph
+from tests.encoding.models import all_points, random_cqm
 from tests.formats.samples import cqm_bytes
 
 KNAPSACK = """Maximize
@@ -42,13 +45,66 @@ def best(model):
     return dimod.ExactSolver().sample(model).first
 
 
-def test_constraints_become_penalties_with_a_notice(write):
-    with pytest.warns(UserWarning, match="cqm_to_bqm turned 5 variables and 2 constraints"):
-        file = read_problem_file(write(KNAPSACK))
+def test_constraints_become_penalties(write):
+    file = read_problem_file(write(KNAPSACK))
     assert (file.maximize, file.objective(best(file.model).energy)) == (True, 17)
+    assert list(file.cqm.constraints) == ["weight", 1]
 
 
-@pytest.mark.filterwarnings("ignore:.*cqm_to_bqm")
+@pytest.mark.parametrize("soft", [False, True])
+def test_the_lowest_energy_is_the_files_optimum(write, soft):
+    for seed in range(100, 120):
+        cqm = random_cqm(seed, soft)
+        optimum = all_points(cqm).filter(lambda point: point.is_feasible).first.energy
+        assert best(read_problem(write(cqm_bytes(cqm)))).energy == pytest.approx(optimum, abs=1e-6)
+
+
+LINKED = " + ".join(f"x{i}" for i in range(12))
+LINKS = "".join(f" x{i} - y <= 0\n" for i in range(12))
+
+
+@pytest.mark.parametrize(
+    ("text", "lowest"),
+    [
+        ("Minimize x - y\nSubject To\nBinary\n x y\nEnd", -1),
+        ("Minimize\n obj: x - [ 4 x * y ] / 2\nSubject To\nBinaries\n x y\nEnd", -1),
+        ("Minimize\n -[-4e+0 x*y + 2 x^2]/2\nBinaries\n x y\nEnd", -1),
+        ("Min\n -x - y\nst\n c: x - [ x * y ] > 1\nBinaries\n x y\nEnd", -1),
+        ("Min\n 100 a + 100 b\nst\n c1: 0.1 a + 0.1 b = 0.1\nBinary\n a b\nEnd", 100),
+        (f"Max\n {LINKED}\nst\n{LINKS} y = 0\nBinary\n y {LINKED.replace('+', '')}\nEnd", 0),
+        ("Min\n -inflow - 2nano\nst\n max: inflow + nano =< 1\nbin\n inflow nano\nend", -2),
+        ("min\n n\nst\nbounds\n -3 <= n <= 4\nbin\ngen\n n\nsemi\nend", -3),
+    ],
+)
+def test_lp_dialects(write, text, lowest):
+    assert best(read_problem(write(text))).energy == pytest.approx(lowest)
+
+
+def test_a_file_and_sample_cqm_have_the_same_interactions(write):
+    text = "Min\n x\nst\n x + y + z = 1\n x - y + w = 1\nBinary\n x y z w\nEnd"
+    file = read_problem_file(write(text))
+    sampled = ConstrainedEncoding(file.cqm).to_bqm(np.array([1, 2]))
+    assert set(map(frozenset, file.model.quadratic)) == set(map(frozenset, sampled.quadratic))
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (
+            "0.31830988618 a + 0.57721566490 b + 0.69314718056 c + 0.5 d <= 1.3",
+            "'load' are too fine",
+        ),
+        ("3000001 a + 5000003 b + 7000001 c + 4000001 d <= 12000011", "too few digits"),
+    ],
+)
+def test_a_model_that_no_qubo_holds_still_has_its_graph_and_its_cqm(write, row, message):
+    path = write(f"Max\n 900 a + b + 1001 c + 5 d\nst\n load: {row}\nBinary\n a b c d\nEnd")
+    with pytest.raises(ValueError, match=f"{message}.*sample_cqm"):
+        read_problem(path)
+    assert read_problem_graph(path).has_edge("a", "b")
+    assert list(read_problem_file(path).cqm.constraints) == ["load"]
+
+
 def test_a_cqm_file_gives_its_best_feasible_point_and_the_same_names_each_time(write):
     path = write(cqm_bytes(small_model()))
     feasible = dimod.ExactCQMSolver().sample_cqm(small_model()).filter(lambda s: s.is_feasible)
@@ -69,7 +125,15 @@ def test_a_cqm_file_gives_its_best_feasible_point_and_the_same_names_each_time(w
         ("3 a", "3,5 a", "line 2.*decimal point"),
         ("3 a", "nan a", "finite"),
         ("a + b >= 1", "a + b >= 3", "infeasible"),
-        ("a + b >= 1", "q: a + [ 2 a * b ] >= 1", "quadratic constraints"),
+        ("a + b >= 1", "q: [ a * b + n ^ 2 ] <= 4", "'q' needs a penalty of higher order"),
+        ("End", "SOS\n s1: S1:: a:1 b:2\nEnd", "line 15: the section 'SOS' is not read"),
+        ("Bounds", "Lazy Constraints\n a + b <= 1\nBounds", "'Lazy Constraints' is not read"),
+        ("End", "Semi-Continuous\n n\nEnd", "'Semi-Continuous' is not read"),
+        ("a + b >= 1", "a = 1 -> b >= 1", "line 5.*indicator"),
+        ("Subject To", "Minimize\n a\nSubject To", "a second objective section"),
+        ("3 a", "3 a b", "line 2: expected a sign or a comparison after 'a'"),
+        ("3 a", "3 bin", "rename the variable"),
+        ("a + b >= 1", "weight: a + b >= 1", "'weight'"),
         ("a + b >= 1", "a + [", "cannot parse"),
     ],
 )
