@@ -8,12 +8,10 @@ import os
 import re
 import shutil
 import uuid
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
 from dwave_octembed.formats.limits import MAX_BYTES, MAX_MEMBERS, MAX_STREAMS, check_limit
@@ -27,24 +25,15 @@ _PACKINGS = (
 )
 _DAMAGE = OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0e-\x1f]")
-_file_name: ContextVar[str] = ContextVar("file_name", default="the file")
 
 
 @contextmanager
 def naming_file(path: FilePath) -> Iterator[None]:
-    """Put the file's name before the message of any ``ValueError``, and of :func:`warn`."""
-    token = _file_name.set(os.fspath(path))
+    """Put the file's name before the message of any ``ValueError``."""
     try:
         yield
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
-    finally:
-        _file_name.reset(token)
-
-
-def warn(message: str) -> None:
-    """Point out something in a file that is read as written, but may be a slip."""
-    warnings.warn(f"{_file_name.get()}: {message}", stacklevel=2)
 
 
 def read_bytes(path: FilePath) -> bytes:
