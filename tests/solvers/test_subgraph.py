@@ -162,7 +162,7 @@ def test_a_real_chip_goes_into_itself(data):
 
 def test_foreign_interactions_get_chains():
     source = with_foreign_edges(patch(CHIPS["Pegasus"], 300, 0.8), 2)
-    chains = place(SublatticeEmbed(), source, CHIPS["Pegasus"])
+    chains = place(SublatticeEmbed(), source, pegasus_graph(9))
     assert len(chains) == len(source) < num_qubits(chains)
 
 

@@ -26,7 +26,8 @@ from dwave_octembed.solvers.crystal.translations import (
 )
 from dwave_octembed.solvers.crystal.unlabeled import read_edges
 
-_SHORTEST_RING = 6
+_SHORTEST_RING = 4
+_SLAB = 3  # the most bonds across a block that is always laid on its largest face
 _LEAST_SEAM = 0.2  # times the edges that cross an average place on the axis
 _MOST_LAYERS = 4  # on top of each other
 _ELONGATED = 2.0  # times as long as wide
@@ -77,7 +78,7 @@ def flatten_axes(coordinates: Coordinates) -> Iterator[Plane]:
 def _spanning_pairs(lengths: list[float]) -> Iterator[tuple[int, int]]:
     """Yield the two longest axes, and the other pairs of a block that is no slab."""
     yield 0, 1
-    if len(lengths) > 2 and lengths[2] > _SHORTEST_RING / 2:
+    if len(lengths) > 2 and lengths[2] > _SLAB:
         deepest = min(_DEEPEST, _MOST_LAYERS * lengths[2])
         if lengths[2] < lengths[1] <= deepest:
             yield 0, 2

@@ -1,7 +1,9 @@
 """Coordinates for a lattice whose labels say nothing, by counting steps along its translations.
 
-A translation is a map of the graph onto itself that is only undefined at the border, and moves no
-node far. It is guessed on a small patch, and then followed outwards.
+An edge's *bearing* says, for each of many scattered nodes, whether the edge leads towards it or
+away. Parallel edges that lie close together have nearly the same bearing, even at a border or beside
+a vacancy. So a translation is found by taking the middle node to one nearby, and then each edge at a
+mapped node to the edge of the most similar bearing at its image.
 """
 
 import itertools
@@ -11,35 +13,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Floats, Ints, offsets, ranges
-from dwave_octembed._core.graph import IndexGraph
+from dwave_octembed._core.arrays import Flags, Floats, Ints
+from dwave_octembed._core.graph import Adjacency, IndexGraph
+from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.structure import (
     UNREACHED,
     component_roots,
     far_pivots,
     hops_from,
-    principal_axes,
 )
 from dwave_octembed.solvers.crystal.labels import LEAST_SHARE, Coordinates
 
 _COMMON_DEGREES, _LEAST_COVER = 3, 0.7  # so many degrees must cover this share of the variables
+_INNER = 0.8  # the share of the nodes, from the middle out
 _LEAST_ORBIT = 0.2  # times the largest; smaller ones are scraps
 _LEAST_SEAM = 4  # steps that must go round a ring before it is believed
 _SHORTEST_RING = 3
 _STEP_PRICE = 0.1  # makes the plainer of two axes win if both follow the border
 
 UNMAPPED = -1
-_SIGHT = 3  # a node is known by the mapped nodes within so many hops
-_PATCH_SIZE = 90, 260  # the least and the most nodes
-_LEAST_RADIUS = 4
-_LEAST_CYCLES = 0.13  # independent ones, per node near the middle; a honeycomb has 0.16
+_CORNERS = 6  # between which the middle lies
+_LEAST_RADIUS = 4  # hops from the middle to the furthest node
+_CORE_SIZE = 60  # nodes near the middle
+_LEAST_CYCLES = 0.1  # independent ones per node of the core; a honeycomb has 0.3
+_LANDMARKS = 128  # the nodes by which bearings are taken
 _GOALS = 40  # nodes near the middle, to which a translation may take it
-_FEWEST_GOALS = 3  # of those must look like the middle, which is one of them
-_PIVOTS = 6
+_PATCH_SIZE = 160  # nodes, on which a translation is tried
 _DIMENSIONS = 3
-_MOST_GUESSES = 6  # for one translation
-_MOST_FAILURES = 20
-_DRIFT = 2  # hops by which some nodes may move further than others
+_LEAST_KEPT = 0.4  # the share of the patch's edges that a translation must take to edges
+_MOST_BROKEN = 0.15  # times those: the edges that it may take to none
+_BROKEN_EXCESS = 2, 0.005  # nor more than so many times the best map's, and so much more
+_AS_SIMILAR = 0.7  # times the best map's similarity; a turn by 60 degrees has half of it
+_LEAST_NOVELTY = 0.8  # the share of the nodes that a further translation takes to new orbits
+_LEVELS = 8  # into which similarities are sorted, from 0 to 1
+_LEAST_SIMILARITY = 0.1  # of two arcs
+
+
+class _Trial(NamedTuple):
+    """A map of the patch that may be a translation."""
+
+    image: Ints
+    broken: float  # the edges that it takes to none, over those that it takes to edges
+    similarity: float  # of the latter to their images; it falls with the length of a translation
+    kept: int  # their number
+
+
+class _Bearings(NamedTuple):
+    """The graph's arcs, and where they lead."""
+
+    adjacency: Adjacency
+    bearing: Ints  # per arc and landmark: the change in hops
+    scale: Floats  # per arc: what gives its bearing the length 1
+
+
+class _Growth(NamedTuple):
+    """A map between two parts of a graph, and the arcs along which it may grow."""
+
+    image: Ints  # per node, or UNMAPPED
+    is_taken: Flags  # per node: whether it is an image
+    proposal: Ints  # per arc: the image that it proposes for the node that it enters
+    top: Ints  # per level of similarity: the last arc on a stack of proposals, or UNMAPPED
+    below: Ints  # per arc: the next on its stack
+    similarity: Floats  # scratch: a row per arc of a node, and a column per arc of its image
 
 
 def read_edges(problem: IndexGraph) -> Coordinates | None:
@@ -50,7 +85,7 @@ def read_edges(problem: IndexGraph) -> Coordinates | None:
     translations, order = _find_translations(problem)
     if not translations:
         return None
-    orbit, steps, periods = _count_steps(translations, order)
+    orbit, steps, periods = _count_steps(problem, translations, order)
     variables = np.flatnonzero(orbit != UNMAPPED)
     edges = problem.subgraph(variables).edges
     if len(variables) < LEAST_SHARE * problem.num_nodes or not len(edges):
@@ -61,36 +96,60 @@ def read_edges(problem: IndexGraph) -> Coordinates | None:
     return Coordinates(variables, edges, orbit[variables], np.stack(axes, axis=1))
 
 
-def _count_steps(translations: list[Ints], order: Ints) -> tuple[Ints, Ints, Ints]:
+def _count_steps(
+    graph: IndexGraph, translations: list[Ints], order: Ints
+) -> tuple[Ints, Ints, Ints]:
     """Return each node's orbit, its steps from the middle, and steps that lead in a ring."""
-    n, units = len(translations[0]), np.eye(len(translations), dtype=np.int64)
-    moves = []
-    for image, unit in zip(translations, units, strict=True):
-        inverse = np.full(n, UNMAPPED)
-        inverse[image[image != UNMAPPED]] = np.flatnonzero(image != UNMAPPED)
-        moves += [(image, unit), (inverse, -unit)]
-
-    # A slip at the border would join two orbits, so they are told apart well inside.
-    inner = order[: len(order) // 2]
-    pairs = np.vstack([np.column_stack([inner, image[inner]]) for image in translations])
-    component = component_roots(n, pairs[np.isin(pairs[:, 1], inner)])[inner]
-    _, first, sizes = np.unique(component, return_index=True, return_counts=True)
-    layer = inner[first[sizes >= _LEAST_ORBIT * sizes.max()]]
+    n, units = graph.num_nodes, np.eye(len(translations), dtype=np.int64)
+    # A slip would join two orbits and miscount all beyond it, so the surest steps are taken first.
+    sure = [_surest_part(graph, image) for image in translations]
+    # Orbits are told apart away from the border, and from where a ring closes.
+    is_inner = np.isin(np.arange(n), order[: int(_INNER * len(order))])
+    root = _orbit_roots([np.where(is_inner & is_inner[image], image, UNMAPPED) for image in sure])
+    _, first, sizes = np.unique(root[order], return_index=True, return_counts=True)
+    seeds = order[first[sizes >= _LEAST_ORBIT * sizes.max()]]
 
     orbit, steps = np.full(n, UNMAPPED), np.zeros((n, len(units)), np.int64)
-    orbit[layer] = np.arange(len(layer))
-    while len(layer):
-        reached = []
-        for image, unit in moves:
-            moved = layer[(image[layer] != UNMAPPED) & (orbit[image[layer]] == UNMAPPED)]
-            orbit[image[moved]], steps[image[moved]] = orbit[moved], steps[moved] + unit
-            reached.append(image[moved])
-        layer = np.concatenate(reached)
+    orbit[seeds] = np.arange(len(seeds))
+    for maps in sure, translations:
+        moves = [*zip(maps, units, strict=True), *zip(map(_inverse, maps), -units, strict=True)]
+        layer = np.flatnonzero(orbit != UNMAPPED)
+        while len(layer):
+            reached = []
+            for image, unit in moves:
+                moved = layer[(image[layer] != UNMAPPED) & (orbit[image[layer]] == UNMAPPED)]
+                orbit[image[moved]], steps[image[moved]] = orbit[moved], steps[moved] + unit
+                reached.append(image[moved])
+            layer = np.concatenate(reached)
 
+    moves = [*zip(sure, units, strict=True)]
     gaps = np.vstack([(steps + unit - steps[image])[image != UNMAPPED] for image, unit in moves])
     counts = Counter(map(tuple, gaps[gaps.any(axis=1)].tolist()))
     periods = [gap for gap, count in counts.items() if count >= _LEAST_SEAM]
     return orbit, steps, np.array(periods, np.int64).reshape(-1, len(units))
+
+
+def _surest_part(graph: IndexGraph, image: Ints) -> Ints:
+    """Return a map without the nodes at which it breaks an edge, or keeps fewer than it could."""
+    mapped = graph.edges[(image[graph.edges] != UNMAPPED).all(axis=1)]
+    is_kept = graph.has_edges(*image[mapped].T)
+    kept = np.bincount(mapped[is_kept].ravel(), minlength=graph.num_nodes)
+    sure = np.where(kept >= np.minimum(graph.degrees, 2), image, UNMAPPED)
+    sure[mapped[~is_kept]] = UNMAPPED
+    return sure
+
+
+def _inverse(image: Ints) -> Ints:
+    inverse = np.full(len(image), UNMAPPED)
+    inverse[image[image != UNMAPPED]] = np.flatnonzero(image != UNMAPPED)
+    return inverse
+
+
+def _orbit_roots(translations: list[Ints]) -> Ints:
+    """Return, for each node, the least to which these maps and their inverses take it."""
+    nodes = np.arange(len(translations[0]))
+    pairs = np.vstack([np.column_stack([nodes, image]) for image in translations])
+    return component_roots(len(nodes), pairs[pairs[:, 1] != UNMAPPED])
 
 
 def _choose_axes(steps: Ints, edges: Ints, periods: Ints) -> list[Ints]:
@@ -116,157 +175,166 @@ def _choose_axes(steps: Ints, edges: Ints, periods: Ints) -> list[Ints]:
     return axes if len(axes) == steps.shape[1] else []
 
 
-class _Sight(NamedTuple):
-    """For each node, the nodes that are near it, in compressed rows."""
-
-    start: Ints
-    node: Ints
-    hops: Ints
-
-
 def _find_translations(graph: IndexGraph) -> tuple[list[Ints], Ints]:
     """Return up to three translations as each node's image, and the nodes from the middle out."""
     hops = _hops_from_middle(graph)
     order = np.argsort(hops, kind="stable")[np.count_nonzero(hops == UNREACHED) :]
-    within = np.cumsum(np.bincount(hops[order]))
-    if len(within) <= _LEAST_RADIUS or within[_SIGHT] > len(order) / 2:
+    if hops.max() < _LEAST_RADIUS or len(order) < LEAST_SHARE * graph.num_nodes:
         return [], order
-    core = graph.subgraph(order[: within[_SIGHT]])
+    core = graph.subgraph(np.flatnonzero((hops >= 0) & (hops <= hops[order[:_CORE_SIZE]].max())))
     if core.num_edges - core.num_nodes + 1 < _LEAST_CYCLES * core.num_nodes:
         return [], order
-    views = np.array([_view_from(graph, node) for node in order[:_GOALS]])
-    if (views == views[0]).all(axis=(1, 2)).sum() < _FEWEST_GOALS:
-        return [], order
-    # In a small lattice, some of the goals already see the border.
-    goals = np.flatnonzero((views == views[0])[:, 0, :_SIGHT].all(axis=1))
 
-    radius = max(int(np.searchsorted(within, _PATCH_SIZE[0])), _LEAST_RADIUS)
-    members = order[: min(within[min(radius, len(within) - 1)], _PATCH_SIZE[1])]
-    local = _local_translations(graph.subgraph(members), goals)
-    if not local:
-        return [], order
-    translations, sight = [], _sight(graph)
-    for image in local:
-        # Near the patch's rim, distances differ from those in the graph.
-        inner = np.flatnonzero((image != UNMAPPED) & (np.arange(len(image)) < within[_SIGHT - 1]))
-        growth = _Growth(sight)
-        growth.extend(members[inner], members[image[inner]])
-        translations.append(growth.image)
+    landmarks = np.random.default_rng(0).permutation(order)[:_LANDMARKS]
+    # Hops wrap round in eight bits, but their differences along an edge stay right.
+    position = np.column_stack([hops_from(graph, node).astype(np.int8) for node in landmarks])
+    bearings, middle = _take_bearings(graph, position), order[0]
+    is_near = np.zeros(graph.num_nodes, bool)
+    is_near[order[:_PATCH_SIZE]] = True
+    patch = graph.edges[is_near[graph.edges].all(axis=1)]
+    images = (_grow(bearings, middle, goal, is_near) for goal in order[1:_GOALS])
+    trials = [trial for image in images if (trial := _judge(image, patch, graph, position))]
+    translations = []
+    for image in _shortest_independent(trials):
+        # A map that began with a wrong goal may have fallen into step further out.
+        node = order[np.flatnonzero(_surest_part(graph, image)[order] != UNMAPPED)]
+        start = node[len(node) // 2]
+        translations.append(_grow(bearings, start, image[start], np.ones(graph.num_nodes, bool)))
     return translations, order
 
 
-class _Growth:
-    """A map between two parts of a graph, which grows wherever its next step is forced."""
-
-    def __init__(self, sight: _Sight) -> None:
-        n = len(sight.start) - 1
-        self._sight = sight
-        self._codes = np.random.default_rng(0).integers(2**62, size=(n, _SIGHT + 1))
-        self.image = np.full(n, UNMAPPED)
-        # A row each for the two parts. A signature is a hash of the distances to mapped nodes.
-        self.signature = np.zeros((2, n), np.int64)
-        self._is_mapped, self._is_beside = np.zeros((2, 2, n), bool)
-
-    def frontier(self, part: int) -> Ints:
-        """Return the unmapped nodes next to mapped ones."""
-        return np.flatnonzero(self._is_beside[part] & ~self._is_mapped[part])
-
-    def extend(self, nodes: Ints, images: Ints) -> None:
-        """Map these nodes, and then every node whose signature only it and one image have."""
-        start, near, hops = self._sight
-        while len(nodes):
-            self.image[nodes], unique = images, []
-            for part, added in enumerate((nodes, images)):
-                which, entry = ranges(start[added], start[added + 1] - start[added])
-                np.add.at(self.signature[part], near[entry], self._codes[nodes[which], hops[entry]])
-                self._is_mapped[part, added] = True
-                self._is_beside[part, near[entry[hops[entry] == 1]]] = True
-                frontier = self.frontier(part)
-                values, first, counts = np.unique(
-                    self.signature[part, frontier], return_index=True, return_counts=True
-                )
-                unique.append((values[counts == 1], frontier[first[counts == 1]]))
-            _, i, j = np.intersect1d(unique[0][0], unique[1][0], True, return_indices=True)
-            nodes, images = unique[0][1][i], unique[1][1][j]
+def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Trial | None:
+    """Return how well a map keeps the patch's edges, or None if it is no translation."""
+    mapped = patch[(image[patch] != UNMAPPED).all(axis=1)]
+    kept = mapped[graph.has_edges(*image[mapped].T)]
+    broken = len(mapped) - len(kept)
+    if len(kept) < _LEAST_KEPT * len(patch) or broken > _MOST_BROKEN * len(kept):
+        return None
+    if (image[kept] == kept).any():
+        return None
+    before, after = (position[ends[:, 0]] - position[ends[:, 1]] for ends in (kept, image[kept]))
+    agreeing = np.count_nonzero(before * after > 0) - np.count_nonzero(before * after < 0)
+    return _Trial(image, broken / len(kept), agreeing / np.count_nonzero(before), len(kept))
 
 
-def _local_translations(patch: IndexGraph, goals: Ints) -> list[Ints]:
-    """Return the shortest independent translations of a patch, whose middle is node 0."""
-    hops = np.array([hops_from(patch, node) for node in range(patch.num_nodes)])
-    node, near = np.nonzero(hops <= _SIGHT)
-    sight = _Sight(offsets(np.bincount(node)), near, hops[node, near])
-    position = principal_axes(hops, _DIMENSIONS).T
-    found: list[Ints] = []
-    orbit, failures = {0}, 0
-    for goal in goals[np.argsort(np.linalg.norm(position[goals] - position[0], axis=1))]:
-        if goal in orbit:
-            continue
-        image = _guess(sight, position, goal)
-        mapped = np.flatnonzero(image != UNMAPPED)
-        if (
-            (image[hops[0] < _SIGHT] != UNMAPPED).all()
-            and np.ptp(hops[mapped, image[mapped]]) <= _DRIFT
-            and image[goal] not in orbit  # or it would be a mirror image, in part
-        ):
-            found.append(image)
-            orbit = _orbit(found)
-        else:
-            failures += 1
-        if len(found) == _DIMENSIONS or failures == _MOST_FAILURES:
-            break
+def _shortest_independent(trials: list[_Trial]) -> list[Ints]:
+    """Return the best of the maps, without those that are made of the better ones."""
+    if not trials:
+        return []
+    factor, slack = _BROKEN_EXCESS
+    fewest = min(trial.broken for trial in trials)
+    sound = [trial for trial in trials if trial.broken <= factor * fewest + slack]
+    best, *others = sorted(sound, key=lambda trial: -trial.similarity * trial.kept)
+    found = [best.image]
+    for trial in others:
+        if len(found) < _DIMENSIONS and trial.similarity >= _AS_SIMILAR * best.similarity:
+            found += [trial.image] if _is_independent(trial.image, found) else []
     return found
 
 
-def _guess(sight: _Sight, position: Floats, goal: int) -> Ints:
-    """Map the middle to the goal. Where the rest is not forced, move nodes alike in a drawing."""
-    growth = _Growth(sight)
-    node, image = 0, goal
-    for _ in range(_MOST_GUESSES):
-        growth.extend(np.array([node]), np.array([image]))
-        nodes, images = growth.frontier(0), growth.frontier(1)
-        if not len(nodes) or nodes[0] > len(position) / 2:
-            break
-        node = nodes[0]
-        images = images[growth.signature[1, images] == growth.signature[0, node]]
-        if not len(images):
-            break
-        expected = position[node] + position[goal] - position[0]
-        image = images[np.linalg.norm(position[images] - expected, axis=1).argmin()]
-    return growth.image
-
-
-def _orbit(translations: list[Ints]) -> set[int]:
-    """Return the nodes to which these translations and their inverses take node 0."""
-    pairs = np.vstack([np.column_stack([np.arange(len(image)), image]) for image in translations])
-    moves = IndexGraph(len(translations[0]), pairs[pairs[:, 1] != UNMAPPED])
-    return set(np.flatnonzero(hops_from(moves, 0) != UNREACHED).tolist())
-
-
-def _view_from(graph: IndexGraph, node: int) -> list[Ints]:
-    """Return how many nodes, and how many edges, lie at each distance within sight."""
-    hops = hops_from(graph, node)
-    farther_end = np.maximum(hops[graph.edges[:, 0]], hops[graph.edges[:, 1]])
-    return [np.bincount(h[h >= 0], minlength=_SIGHT + 1)[: _SIGHT + 1] for h in (hops, farther_end)]
+def _is_independent(image: Ints, translations: list[Ints]) -> bool:
+    """Return whether a map takes most nodes to where some translations cannot."""
+    root, mapped = _orbit_roots(translations), np.flatnonzero(image != UNMAPPED)
+    return bool((root[mapped] != root[image[mapped]]).mean() > _LEAST_NOVELTY)
 
 
 def _hops_from_middle(graph: IndexGraph) -> Ints:
     """Return the hops from the node that is closest to some far-flung ones."""
     start = hops_from(graph, int(graph.degrees.argmax()))
-    _, hops = far_pivots(graph, _PIVOTS, start)
+    _, hops = far_pivots(graph, _CORNERS, start)
     remoteness = np.where(start == UNREACHED, np.inf, (hops.astype(float) ** 4).sum(axis=0))
     return hops_from(graph, int(remoteness.argmin()))
 
 
-def _sight(graph: IndexGraph) -> _Sight:
-    n, adjacency = graph.num_nodes, graph.adjacency
-    shells = [np.arange(n) * (n + 1)]  # a pair of nodes is one number
-    for _ in range(_SIGHT):
-        node, near = np.divmod(shells[-1], n)
-        which, arc = ranges(adjacency.start[near], graph.degrees[near])
-        pairs = np.sort(node[which] * n + adjacency.neighbor[arc])
-        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-        shells.append(np.setdiff1d(pairs, np.concatenate(shells[-2:]), assume_unique=True))
-    pairs, hops = np.concatenate(shells), np.repeat(np.arange(_SIGHT + 1), list(map(len, shells)))
-    order = np.argsort(pairs)
-    node, near = np.divmod(pairs[order], n)
-    return _Sight(offsets(np.bincount(node)), near, hops[order])
+def _take_bearings(graph: IndexGraph, position: Ints) -> _Bearings:
+    """Return the arcs' bearings, given each node's hops from the landmarks."""
+    bearing = position[graph.adjacency.neighbor] - np.repeat(position, graph.degrees, axis=0)
+    scale = np.maximum(np.count_nonzero(bearing, axis=1), 1) ** -0.5
+    return _Bearings(graph.adjacency, bearing, scale)
+
+
+def _grow(bearings: _Bearings, node: int, goal: int, is_wanted: Flags) -> Ints:
+    """Return each wanted node's image, or ``UNMAPPED``, when one node goes to the goal."""
+    num_nodes, num_arcs = len(is_wanted), len(bearings.scale)
+    degree = np.diff(bearings.adjacency.start).max()
+    growth = _Growth(
+        image=np.full(num_nodes, UNMAPPED),
+        is_taken=np.zeros(num_nodes, bool),
+        proposal=np.empty(num_arcs, np.int64),
+        top=np.full(_LEVELS + 1, UNMAPPED),
+        below=np.empty(num_arcs, np.int64),
+        similarity=np.empty((degree, degree)),
+    )
+    _follow_bearings(bearings, growth, is_wanted, int(node), int(goal))
+    return growth.image
+
+
+@kernel
+def _follow_bearings(
+    bearings: _Bearings, growth: _Growth, is_wanted: Flags, node: int, image: int
+) -> None:
+    """Map a node, and then always follow the most similar proposal that is left."""
+    while node != UNMAPPED:
+        growth.image[node], growth.is_taken[image] = image, True
+        _propose(bearings, growth, node)
+        node, level = UNMAPPED, _LEVELS
+        while node == UNMAPPED and level >= 0:
+            arc = growth.top[level]
+            if arc == UNMAPPED:
+                level -= 1
+                continue
+            growth.top[level] = growth.below[arc]
+            ahead, image = bearings.adjacency.neighbor[arc], growth.proposal[arc]
+            if is_wanted[ahead] and _is_supported(bearings.adjacency, growth, ahead, image):
+                node = ahead
+
+
+@step
+def _propose(bearings: _Bearings, growth: _Growth, node: int) -> None:
+    """Pair the arcs of a node with those of its image, the most similar first."""
+    start, similarity, image = bearings.adjacency.start, growth.similarity, growth.image[node]
+    rows, columns = start[node + 1] - start[node], start[image + 1] - start[image]
+    for i in range(rows):
+        for j in range(columns):
+            similarity[i, j] = _similarity(bearings, start[node] + i, start[image] + j)
+    for _ in range(min(rows, columns)):
+        row, column = 0, 0
+        for i in range(rows):
+            for j in range(columns):
+                if similarity[i, j] > similarity[row, column]:
+                    row, column = i, j
+        if similarity[row, column] < _LEAST_SIMILARITY:
+            break
+        arc, level = start[node] + row, int(_LEVELS * similarity[row, column])
+        growth.proposal[arc] = bearings.adjacency.neighbor[start[image] + column]
+        growth.below[arc], growth.top[level] = growth.top[level], arc
+        for j in range(columns):
+            similarity[row, j] = -1
+        for i in range(rows):
+            similarity[i, column] = -1
+
+
+@step
+def _similarity(bearings: _Bearings, arc: int, other: int) -> float:
+    """Return the cosine of the angle between two bearings."""
+    total = np.int16(0)  # so narrow that the loop is vectorised well
+    for landmark in range(bearings.bearing.shape[1]):
+        product = bearings.bearing[arc, landmark] * bearings.bearing[other, landmark]
+        total = np.int16(total + product)
+    return total * bearings.scale[arc] * bearings.scale[other]
+
+
+@step
+def _is_supported(graph: Adjacency, growth: _Growth, node: int, image: int) -> bool:
+    """Return whether both are free, and at least half of the mapped neighbours agree."""
+    if growth.image[node] != UNMAPPED or growth.is_taken[image]:
+        return False
+    mapped, agreeing = 0, 0
+    for arc in range(graph.start[node], graph.start[node + 1]):
+        beside = growth.image[graph.neighbor[arc]]
+        if beside != UNMAPPED:
+            mapped += 1
+            for other in range(graph.start[image], graph.start[image + 1]):
+                if graph.neighbor[other] == beside:
+                    agreeing += 1
+    return 2 * agreeing >= mapped
