@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Flags, Ints
+from dwave_octembed._core.arrays import Flags, Ints, ranges
 
 VERTICAL, HORIZONTAL = 0, 1
 NOWHERE = -1
@@ -74,6 +74,22 @@ class Lattice(ABC):
         parallel = in_line | self.odd_coupled(first, second)
         exist = (first.side != NOWHERE) & (second.side != NOWHERE)
         return exist & np.where(first.side == second.side, parallel, crossing)
+
+    def pull_apart(self, places: Places, spacing: int) -> tuple[Places, Ints]:
+        """Cut along straight lines so many cells apart, and open a cell of free wires in each cut.
+
+        A qubit that spans a cut becomes two in line, so that whatever was coupled still is.
+
+        Returns:
+            The new places, and for each the row of ``places`` that it comes from, in rising order.
+        """
+        side, wire, slot = places
+        # Cut i lies before wire i * spacing * period of the other side, and so within one slot.
+        beyond_first_cut = slot - self.crossing_slot(side, wire, np.zeros_like(wire))
+        lengths = np.where(beyond_first_cut % spacing == 0, 2, 1)
+        origin, slots = ranges(slot + (beyond_first_cut - 1) // spacing, lengths)
+        wires = wire + wire // (spacing * self.period) * self.period
+        return Places(side[origin], wires[origin], slots), origin
 
 
 class Reading(NamedTuple):

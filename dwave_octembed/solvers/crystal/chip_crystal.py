@@ -8,7 +8,7 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Ints, classify, offsets
 from dwave_octembed.hardware.chip import Chip, per_chip
-from dwave_octembed.hardware.lattice import NOWHERE
+from dwave_octembed.hardware.lattice import NOWHERE, Places
 from dwave_octembed.hardware.shores import ShoreMap, shore_map
 from dwave_octembed.hardware.symmetry import Centers
 from dwave_octembed.hardware.wires import DEAD
@@ -68,6 +68,11 @@ class ChipCrystal:
         """Return the working qubits at these places, or ``DEAD``."""
         shore = self.shores.at(self._centers(kind, position))
         return self.shores.shores.qubit[shore, self.kinds[kind, 3]]
+
+    def places(self, kind: Ints, position: Ints) -> Places:
+        """Return where such qubits lie in the lattice, after a shift to near its corner."""
+        places = self.shores.symmetry.places(self._centers(kind, position))
+        return places._replace(wire=places.wire + self.kinds[kind, 3])
 
     def shifts(self, kind: Ints, position: Ints) -> Ints:
         """Return the translations that keep these places on the chip."""

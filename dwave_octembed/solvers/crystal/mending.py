@@ -19,6 +19,9 @@ from dwave_octembed.solvers.crystal.quotient import MOST_BONDS, plain_orbits, pl
 _MENDING = Weighting(
     qubit_price=0.7, rise=0.02, memory=0.97, moves_per_fading=500, bystanders=0.3, width=10
 )
+# With cheap qubits, chains grow until they reach the free ones, which may be far from the fault.
+_LAVISH = _MENDING._replace(qubit_price=0.15)
+_LAVISH_WORK = 2500  # per variable, in a round
 _WORK_PER_CONFLICT, _LEAST_WORK = 8_000, 200_000  # in a round
 _PROGRESS = 0.95  # a round is fruitless unless it leaves less than this share of the conflicts
 _FRUITLESS_ROUNDS = 6
@@ -34,13 +37,27 @@ _LEAST_YIELD = 0.05  # the share of a sweep's tries that must succeed for anothe
 
 def mend(embedding: ChainEmbedding, lengths: range, context: Context) -> ChainEmbedding:
     """Return the chains with as few conflicts as chains of these lengths could reach."""
+    return _mend(embedding, lengths, _MENDING, _LEAST_WORK, context)
+
+
+def mend_lavishly(embedding: ChainEmbedding, longest: int, context: Context) -> ChainEmbedding:
+    """Mend with more patience and more qubits. Chains may grow to ``longest``, or the longest's."""
+    lengths = range(1, max(longest, embedding.max_chain_length) + 1)
+    work = max(_LAVISH_WORK * embedding.problem.num_nodes, _LEAST_WORK)
+    return _mend(embedding, lengths, _LAVISH, work, context)
+
+
+def _mend(
+    embedding: ChainEmbedding, lengths: range, weighting: Weighting, work: float, context: Context
+) -> ChainEmbedding:
+    """Search in rounds of at least so much work, until several in a row gain little."""
     if not embedding.num_conflicts:
         return embedding
-    search = _start_from(embedding, lengths, _MENDING, context)
+    search = _start_from(embedding, lengths, weighting, context)
     fewest, best, fruitless = search.num_conflicts, search.chains, 0
     patience = _FRUITLESS_ROUNDS * math.sqrt(context.effort)
     while fewest and fruitless < patience and not context.deadline.expired:
-        search.run(_WORK_PER_CONFLICT * fewest + _LEAST_WORK, context.deadline)
+        search.run(_WORK_PER_CONFLICT * fewest + work, context.deadline)
         conflicts = search.num_conflicts
         fruitless = 0 if conflicts < _PROGRESS * fewest else fruitless + 1
         if conflicts < fewest:

@@ -130,16 +130,22 @@ class Shapes:
 
     A shape is likely to have a tile if it is small, and if it stretches the bonds no more than
     its room requires.
+
+    Attributes:
+        breadth: The share of the usual number of shapes to list, and to search in vain.
     """
 
-    def __init__(self, crystals: Sequence[Crystal], chip: ChipCrystal, deadline: Deadline) -> None:
+    def __init__(
+        self, crystals: Sequence[Crystal], chip: ChipCrystal, deadline: Deadline, breadth: float = 1
+    ) -> None:
+        self.breadth = breadth
         self._supercells: list[Supercell] = []
         parts = [np.zeros(0, _SHAPE)]
         fits_flat = False
         for crystal in crystals:
             if fits_flat and crystal.num_creases:
                 continue
-            listed = self._list(crystal, chip, _USUAL_SUPERCELLS // len(crystals))
+            listed = self._list(crystal, chip, int(breadth * _USUAL_SUPERCELLS) // len(crystals))
             if tables := list(itertools.takewhile(lambda _: not deadline.expired, listed)):
                 table = np.concatenate(tables)
                 least = table["distortion"].min()
@@ -188,7 +194,9 @@ class Shapes:
             if tried >= enough and found >= _FEW_SHAPES:
                 return
             inverse = adjugate(supercell.basis) / area(supercell.basis)
-            extent = np.ptp(outline @ inverse @ _STEPS.T, axis=0)
+            # Cells that lie closer than the chip's unit share its last row.
+            pitch = np.abs(inverse @ _STEPS.T).max(axis=0)
+            extent = np.ptp(outline @ inverse @ _STEPS.T, axis=0) - np.maximum(1 - pitch, 0)
             strain = ((_STEPS @ (inverse.T @ moments @ inverse)) * _STEPS).sum(axis=1)
             x, y = _pairs(extent, strain, space)
             vectors = np.stack([_STEPS[x], _STEPS[y]], axis=2)

@@ -43,6 +43,7 @@ _AMPLE, _AMPLE_FOR_MENDING = 1.4, 1.8
 _MOST_LOOKUPS = 500_000  # of qubits, over all shifts
 _LEAST_SHIFTS = 16
 _CENTRAL_SHIFTS = 4  # the only ones that leave a margin on every side
+_SPACINGS = 5, 7, 10  # the cells from one lane to the next; the first that fits is taken
 _FULL_CHECKS = 3  # of the shifts with the fewest dead qubits, for their dead couplers
 
 
@@ -183,7 +184,7 @@ class Contest:
         searches: list[TileSearch] = []
         ample = math.inf
         # With chains, a tile often exists for just a few shapes: go on for a while if none has one.
-        most = max(count, _LEAST_FAILURES * (self.lengths[-1] > 1))
+        most = max(count, int(shapes.breadth * _LEAST_FAILURES)) if self.lengths[-1] > 1 else count
         for shape in shapes.draw(2 * most, self.lengths, self.context.rng):
             if len(searches) >= (count if ample < math.inf else most):
                 break
@@ -243,6 +244,29 @@ def lay(tile: Tile, problem: Problem, chip: Chip, geometry: ChipCrystal) -> Chai
     if tile.crystal.margin.any():
         shifts = shifts[:_CENTRAL_SHIFTS]
     qubits = geometry.qubits_at(kind, position + shifts[:, None])
+    return _least_faulty(variable, qubits, problem, chip)
+
+
+def lay_apart(
+    tile: Tile, problem: Problem, chip: Chip, geometry: ChipCrystal
+) -> ChainEmbedding | None:
+    """Return a tile's copies with lanes of free wires between them, if the chip is large enough."""
+    variable, kind, position = tile.repeat()
+    shores, symmetry = geometry.shores, geometry.shores.symmetry
+    places = geometry.places(kind, position)
+    for spacing in _SPACINGS:
+        apart, origin = symmetry.lattice.pull_apart(places, spacing)
+        centers = symmetry.centers(apart)
+        shifts = shores.shifts(centers)[: max(_MOST_LOOKUPS // len(kind), _LEAST_SHIFTS)]
+        if len(shifts):
+            twin = apart.wire % symmetry.lattice.twins
+            qubits = shores.shores.qubit[shores.at(centers.shifted(shifts)), twin]
+            return _least_faulty(variable[origin], qubits, problem, chip)
+    return None
+
+
+def _least_faulty(variable: Ints, qubits: Ints, problem: Problem, chip: Chip) -> ChainEmbedding:
+    """Return the chains of one of some rows of qubits, without those that are dead."""
     layings = []
     for row in qubits[np.argsort((qubits == DEAD).sum(axis=1), kind="stable")[:_FULL_CHECKS]]:
         chains = gather(variable[row != DEAD], row[row != DEAD], problem.num_nodes)

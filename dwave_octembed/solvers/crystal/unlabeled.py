@@ -1,9 +1,9 @@
 """Coordinates for a lattice whose labels say nothing, by counting steps along its translations.
 
 An edge's *bearing* says, for each of many scattered nodes, whether the edge leads towards it or
-away. Parallel edges that lie close together have nearly the same bearing, even at a border or beside
-a vacancy. So a translation is found by taking the middle node to one nearby, and then each edge at a
-mapped node to the edge of the most similar bearing at its image.
+away. Parallel edges that lie close together have nearly the same bearing, even at a border or
+beside a vacancy. So a translation is found by taking the middle node to one nearby, and then each
+edge at a mapped node to the edge of the most similar bearing at its image.
 """
 
 import itertools

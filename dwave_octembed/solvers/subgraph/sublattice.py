@@ -1,8 +1,7 @@
 """Chains of one qubit, for problems that are a part of the target by their labels or their shape.
 
 Where faults spoil every position, the piece is pulled apart, so that the router has room to go
-around them. It is cut along straight lines, and a cell of free wires opens in each cut. A variable
-whose qubit spans a cut takes a second one, further along its wire.
+around them.
 """
 
 import random
@@ -12,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, gather, offsets, ranges
+from dwave_octembed._core.arrays import Ints, gather, offsets
 from dwave_octembed._core.graph import IndexGraph, neighbor_lists
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware.chimera import Chimera
@@ -143,7 +142,7 @@ class _Fitter:
         if self._largest is None:
             return None
         problem, (members, places) = self._problem, self._largest
-        graph, places, origin = stretch(problem.subgraph(members), places, self._lattice, spacing)
+        graph, places, origin = _stretch(problem.subgraph(members), places, self._lattice, spacing)
         qubits = self._lay(graph, [places], used=np.empty(0, int), positions=1)
         if qubits is None or count_waiting(qubits) > _MOST_OVERHANGING * graph.num_nodes:
             return None
@@ -252,20 +251,12 @@ class StretchSublattice:
         return embedding
 
 
-def stretch(
+def _stretch(
     piece: IndexGraph, places: Places, lattice: Lattice, spacing: int
 ) -> tuple[IndexGraph, Places, Ints]:
     """Return a larger piece that has this one as a minor, its places, and each node's origin."""
-    side, wire, slot = places
-    # Cut i lies before wire i * spacing * period of the other side, and so within one slot.
-    cut_slot = lattice.crossing_slot(side, wire, np.zeros_like(wire))
-    cuts_before = (slot - cut_slot - 1) // spacing
-    lengths = 1 + ((slot - cut_slot) % spacing == 0)
-    origin, slots = ranges(slot + cuts_before, lengths)
-    wires = wire + wire // (spacing * lattice.period) * lattice.period
-    stretched = Places(side[origin], wires[origin], slots)
-
-    start = offsets(lengths)
+    stretched, origin = lattice.pull_apart(places, spacing)
+    start = offsets(np.bincount(origin))
     ends = start[:-1], start[1:] - 1
     first, second = piece.edges.T
     edges = np.full((piece.num_edges, 2), ends[0][first, None])  # loops, unless a coupler is found
