@@ -198,7 +198,7 @@ class Shapes:
             pitch = np.abs(inverse @ _STEPS.T).max(axis=0)
             extent = np.ptp(outline @ inverse @ _STEPS.T, axis=0) - np.maximum(1 - pitch, 0)
             strain = ((_STEPS @ (inverse.T @ moments @ inverse)) * _STEPS).sum(axis=1)
-            x, y = _pairs(extent, strain, space)
+            x, y = _pairs(extent, strain, space, int(_MOST_STEPS * math.sqrt(self.breadth)))
             vectors = np.stack([_STEPS[x], _STEPS[y]], axis=2)
             spread = np.abs(
                 vectors[:, 0, 0] * vectors[:, 1, 1] - vectors[:, 0, 1] * vectors[:, 1, 0]
@@ -218,9 +218,9 @@ class Shapes:
             yield shapes
 
 
-def _pairs(extent: Floats, strain: Floats, space: Ints) -> tuple[Ints, Ints]:
+def _pairs(extent: Floats, strain: Floats, space: Ints, most: int) -> tuple[Ints, Ints]:
     """Return every pair of steps along x and y that fit, among those with the least strain."""
     x, y = (np.flatnonzero(extent <= side + 1e-6) for side in space)
-    x, y = (steps[np.argsort(strain[steps], kind="stable")[:_MOST_STEPS]] for steps in (x, y))
+    x, y = (steps[np.argsort(strain[steps], kind="stable")[:most]] for steps in (x, y))
     x = x[2 * x > len(_STEPS)]  # a chip looks the same upside down
     return np.repeat(x, len(y)), np.tile(y, len(x))

@@ -32,6 +32,7 @@ _PRICE_RISE = 0.1  # per sweep
 _ROUNDS = 3
 _SURVIVING = 0.3  # the share of a round's searches that go on
 _FIRST_WORK = 60_000  # per shape and qubit of the longest chain
+_BRIEFEST = 1 / 3  # times that, in a narrow search
 _SET_UP_WORK = 50_000  # what it costs to prepare a search
 _LEAST_FAILURES = 50
 _HOPELESS = 0.6  # conflicts per site in the best of all searches
@@ -169,7 +170,7 @@ class Contest:
 
     def find_tiles(self, shapes: Shapes, work: float) -> list[Tile]:
         """Return the tiles that so much work finds, the most promising first."""
-        each = _FIRST_WORK * self.lengths[-1]
+        each = _FIRST_WORK * self.lengths[-1] * max(shapes.breadth, _BRIEFEST)
         count = math.ceil(work / (_ROUNDS * each + _SET_UP_WORK))
         searches = self._first_round(shapes, count, each)
         for done in range(1, _ROUNDS):
