@@ -20,6 +20,7 @@ Chains: TypeAlias = Mapping[Hashable, Collection[Hashable]]
 Coupler: TypeAlias = tuple[Hashable, Hashable]
 
 _ROUNDING = 1e-9
+_ROWS_AT_ONCE = 128  # they stay in the processor's cache
 
 
 class ChainMap:
@@ -112,13 +113,12 @@ class ChainMap:
         # Chains bind spins. Without chains, a round trip through spins would only add rounding.
         vartype = dimod.SPIN if self.has_chains else bqm.vartype
         source = bqm.change_vartype(vartype, inplace=False)
-        h, (first, second, j), offset = source.to_numpy_vectors(self.variables)[:3]
-        model = self.embed(Ising(h.astype(float), first, second, j.astype(float)), strength)
+        model = self.embed(self._biases(source), strength)
         place = np.argsort(self._order_in_bqm)
         embedded = dimod.BQM.from_numpy_vectors(
             model.h[self._order_in_bqm],
             (place[model.first], place[model.second], model.j),
-            len(self.copies) * float(offset) + self._by_chain_coupler(strength).sum(),
+            len(self.copies) * float(source.offset) + self._by_chain_coupler(strength).sum(),
             vartype,
             variable_order=[self.qubits[qubit] for qubit in self._order_in_bqm.tolist()],
         )
@@ -127,16 +127,16 @@ class ChainMap:
     def reads(self, answer: dimod.SampleSet) -> Ints:
         """Return a child's samples, with their columns in the order of ``qubits``."""
         columns = list(map(answer.variables.index, self.qubits))
-        return answer.record.sample.take(columns, axis=1)
+        return answer.record.sample.T[columns].T  # by qubit in memory, as the vote wants it
 
     def vote(self, reads: Ints) -> tuple[Ints, Flags]:
         """Return each chain's spin by majority, +1 in a tie, and whether the chain is broken.
 
         Both have an entry by read, copy and variable.
         """
-        num_up = (self._members @ np.ascontiguousarray((reads > 0).T)).T
+        num_up = (self._members @ (reads > 0).T).T
         lengths = self._lengths.astype(num_up.dtype)
-        spins = np.where(2 * num_up >= lengths, np.int8(1), np.int8(-1))
+        spins = 2 * (num_up >= lengths - num_up).astype(np.int8) - 1
         shape = len(reads), len(self.copies), len(self.variables)
         return spins.reshape(shape), ((num_up > 0) & (num_up < lengths)).reshape(shape)
 
@@ -183,8 +183,9 @@ class ChainMap:
         vectors |= {name: ours[name] for name in fields}
         if isinstance(method, Sequence):
             vectors["chain_break_method"] = numbers
-        samples = dimod.SampleSet.from_samples_bqm(
-            (rows, self.variables), bqm, info=answer.info.copy(), **vectors
+        energy = energies_of(self._biases(bqm), rows) + float(bqm.offset)
+        samples = dimod.SampleSet.from_samples(
+            (rows, self.variables), bqm.vartype, energy, answer.info.copy(), **vectors
         )
         counts = answer.record.num_occurrences
         return samples, float(counts @ fractions.mean(axis=1) / max(counts.sum(), 1))
@@ -192,9 +193,14 @@ class ChainMap:
     @cached_property
     def _members(self) -> csr_array:
         """A row for each chain, with a 1 at each of its qubits."""
-        size = len(self.qubits)
-        entries = np.ones(size, np.int32), (self.chain_of, np.arange(size))
+        size, counter = len(self.qubits), np.min_scalar_type(self._lengths.max(initial=0))
+        entries = np.ones(size, counter), (self.chain_of, np.arange(size))
         return csr_array(entries, shape=(len(self.chains), size))
+
+    def _biases(self, bqm: dimod.BQM) -> Ising:
+        """Return a model's biases as they are, over spins or not."""
+        h, (first, second, j) = bqm.to_numpy_vectors(self.variables)[:2]
+        return Ising(h.astype(float), first, second, j.astype(float))
 
     def _pair_keys(self, first: Ints, second: Ints) -> Ints:
         low, high = np.minimum(first, second), np.maximum(first, second)
@@ -209,6 +215,17 @@ class ChainMap:
         named = np.r_[chain_couplers.ravel(), np.arange(len(self.qubits))]
         first_mention = np.unique(named, return_index=True)[1]
         return np.lexsort((first_mention, self.chain_of))
+
+
+def energies_of(model: Ising, rows: Ints) -> Floats:
+    """Return the energy of each row of values. On many rows, dimod takes five times as long."""
+    couplings = csr_array((model.j, (model.first, model.second)), shape=(len(model.h),) * 2)
+    result = np.empty(len(rows))
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        values = rows[start : start + _ROWS_AT_ONCE].T.astype(float, order="C")
+        fields = couplings @ values + model.h[:, None]
+        result[start : start + _ROWS_AT_ONCE] = np.einsum("vr,vr->r", values, fields)
+    return result
 
 
 def _sorted(couplers: Ints) -> Ints:

@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 
 from dwave_octembed._core.arrays import Floats, Ints
 from dwave_octembed.samplers.cache import Memory
-from dwave_octembed.samplers.chain_map import ChainMap
+from dwave_octembed.samplers.chain_map import ChainMap, energies_of
 from dwave_octembed.samplers.child import simulated_chip, way_down
 from dwave_octembed.simulator import sampler as simulator
 from dwave_octembed.simulator.ising import Ising, limited_values
@@ -198,9 +198,9 @@ def _run(model: Ising, chain_map: ChainMap, child: Any, strength: float, offset:
     reads = anneal(embedded, chain_map, child, num_reads, _SWEEPS, seed=0)
     spins, is_broken = chain_map.vote(reads)
     spins = spins.reshape(-1, len(model.h))
-    energies = spins @ model.h + (spins[:, model.first] * spins[:, model.second]) @ model.j
-    trial = Trial(strength, len(spins), offset + float(energies.mean()), float(is_broken.mean()))
-    error = strength * np.std(energies / strength, ddof=1) / math.sqrt(len(spins))
+    by_read = energies_of(model, spins)
+    trial = Trial(strength, len(spins), offset + float(by_read.mean()), float(is_broken.mean()))
+    error = strength * np.std(by_read / strength, ddof=1) / math.sqrt(len(spins))
     return _Run(trial, float(error), float(chain_map.torn(embedded, reads).mean()))
 
 
@@ -284,8 +284,7 @@ def _character(model: Ising) -> Floats:
     vectors, signs = np.random.default_rng(0).normal(size=(size, 2)), np.array([1, -1])
     for _ in range(_POWER_ITERATIONS):  # the shift makes each column seek its own end
         vectors += signs * (couplings @ vectors)
-        vectors /= np.linalg.norm(vectors, axis=0)
-    eigenvalues = (vectors * (couplings @ vectors)).sum(axis=0)
+    eigenvalues = (vectors * (couplings @ vectors)).sum(axis=0) / (vectors**2).sum(axis=0)
     typical_bias = np.sqrt(np.mean(model.h**2))
     strongest_pull = np.sqrt(model.sum_at_qubits(model.j**2).max())
     return np.r_[eigenvalues, typical_bias, strongest_pull]
