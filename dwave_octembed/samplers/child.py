@@ -16,7 +16,7 @@ from dwave_octembed.samplers.chain_map import ChainMap
 from dwave_octembed.simulator.sampler import SimulatedChipSampler
 
 NUM_TRANSFORMS = "num_spin_reversal_transforms"
-_SIGNED_CONTROLS = "initial_state", "initial_states", "flux_biases"
+_SIGNED_CONTROLS = "initial_state", "flux_biases"
 
 
 def way_down(sampler: Any) -> Iterator[Any]:
@@ -47,6 +47,10 @@ def map_controls(child: Any, chain_map: ChainMap, keywords: Mapping[str, Any]) -
     for name in "flux_biases", "anneal_offsets":
         if hasattr(keywords.get(name), "keys"):
             keywords[name] = _control_by_qubit(name, dict(keywords[name]), child, chain_map)
+    if keywords.get(NUM_TRANSFORMS) is not None:
+        check_count(NUM_TRANSFORMS, keywords[NUM_TRANSFORMS], 0)
+    if keywords.get(NUM_TRANSFORMS) or _reversers(child):
+        _check_reversible(child, keywords)
     chip = simulated_chip(child)
     if chip and "chains" in chip.parameters and "chains" in child.parameters:
         keywords.setdefault("chains", chain_map.chains)
@@ -120,30 +124,42 @@ def _slots(name: str, child: Any) -> Sequence[Hashable]:
     return qubits
 
 
+def _reversers(child: Any) -> list[SpinReversalTransformComposite]:
+    return [each for each in way_down(child) if isinstance(each, SpinReversalTransformComposite)]
+
+
+def _check_reversible(child: Any, keywords: Mapping[str, Any]) -> None:
+    """Refuse controls that spin reversals would scramble."""
+    if keywords.get("initial_states") is not None:
+        raise ValueError("spin reversals need initial_state by variable, not initial_states")
+    signed = [name for name in _SIGNED_CONTROLS if keywords.get(name) is not None]
+    if signed and (len(_reversers(child)) > 1 or keywords.get("srts") is not None):
+        raise ValueError(
+            f"the SpinReversalTransformComposite below would scramble {signed[0]}: "
+            f"leave it out, and pass {NUM_TRANSFORMS}"
+        )
+    fluxes = keywords.get("flux_biases")
+    if fluxes is not None and not isinstance(fluxes, Mapping):
+        size = len(_slots("flux_biases", child))
+        if len(fluxes) != size:
+            raise ValueError(f"flux_biases has {len(fluxes)} entries for {size} qubits")
+
+
 def call_child(child: Any, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> dimod.SampleSet:
-    """Sample a model on the qubits, with a job for each spin-reversal transform. It never waits."""
-    keywords = dict(keywords)
-    count = keywords.pop(NUM_TRANSFORMS, None)
-    if count is not None:
-        check_count(NUM_TRANSFORMS, count, 0)
-    seed = keywords.get("seed")
-    reversers = [s for s in way_down(child) if isinstance(s, SpinReversalTransformComposite)]
+    """Sample a model on the qubits, with a job for each spin-reversal transform. It never waits.
+
+    The keywords are those that :func:`map_controls` returns.
+    """
+    keywords, reversers = dict(keywords), _reversers(child)
+    if reversers and all(keywords.get(name) is None for name in _SIGNED_CONTROLS):
+        return child.sample(bqm, **keywords)
+    count, seed = keywords.pop(NUM_TRANSFORMS, None), keywords.get("seed")
     if reversers:
-        signed = [name for name in _SIGNED_CONTROLS if keywords.get(name) is not None]
-        if not signed:
-            return child.sample(bqm, **keywords, **{NUM_TRANSFORMS: count})
-        if len(reversers) > 1 or keywords.get("srts") is not None:
-            raise ValueError(
-                f"the SpinReversalTransformComposite below would scramble {signed[0]}: "
-                f"leave it out, and pass {NUM_TRANSFORMS}"
-            )
         # Ocean's composite leaves the controls as they are, so it rests while we do its work.
         count, keywords[NUM_TRANSFORMS] = 1 if count is None else count, 0
     if not count:
         return child.sample(bqm, **keywords)
 
-    if keywords.get("initial_states") is not None:
-        raise ValueError("spin reversals need initial_state by variable, not initial_states")
     rng = reversers[0].rng if reversers else np.random.default_rng(seed)
     flips = rng.random((count, bqm.num_variables)) > 0.5
     qubits, answers = list(bqm.variables), []
@@ -179,10 +195,7 @@ def _reversed_controls(
     if isinstance(fluxes, Mapping):
         keywords["flux_biases"] = {q: -flux if q in qubits else flux for q, flux in fluxes.items()}
     elif fluxes is not None:
-        slots = _slots("flux_biases", child)
-        if len(fluxes) != len(slots):
-            raise ValueError(f"flux_biases has {len(fluxes)} entries for {len(slots)} qubits")
-        by_qubit = zip(slots, fluxes, strict=True)
+        by_qubit = zip(_slots("flux_biases", child), fluxes, strict=True)
         keywords["flux_biases"] = [-flux if q in qubits else flux for q, flux in by_qubit]
     return keywords
 

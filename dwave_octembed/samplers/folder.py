@@ -191,12 +191,11 @@ def _portable(value: Any) -> Any:
 
 
 def _portable_definition(value: Any) -> Any:
+    """Return a class or a function by the name under which it can be imported."""
     module, name = value.__module__, value.__qualname__
-    try:
-        is_importable = attrgetter(name)(sys.modules[module]) is value
-    except (AttributeError, KeyError):
-        is_importable = False
-    if not is_importable:
+    if inspect.isfunction(value) and value.__globals__.get(value.__name__) is value:
+        module = value.__globals__["__name__"]  # minorminer's wrapper claims another
+    elif not _is_at(module, name, value):
         raise TypeError(
             f"another process cannot tell {name} from its like; define it at the top of a module"
         )
@@ -206,6 +205,13 @@ def _portable_definition(value: Any) -> Any:
         # Two scripts, or two versions of one, may use the same name.
         return module, name, _portable((value.__code__, value.__defaults__, value.__kwdefaults__))
     return module, name
+
+
+def _is_at(module: str, name: str, value: Any) -> bool:
+    try:
+        return attrgetter(name)(sys.modules[module]) is value
+    except (AttributeError, KeyError):
+        return False
 
 
 def _is_ours(value: Any) -> bool:

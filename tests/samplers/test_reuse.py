@@ -1,14 +1,30 @@
 """Chains serve parts of a model, its copies under new slack names, and later processes."""
 
 import json
+import shutil
+import sys
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from types import ModuleType
 
 import dimod
+import minorminer
 import numpy as np
 import pytest
 from dwave.embedding import verify_embedding
 from dwave.graphs import chimera_graph, pegasus_graph
 
-from dwave_octembed import OCTEmbeddingComposite, SimulatedChipSampler, load_embedding
+from dwave_octembed import (
+    NativeEmbed,
+    OCTEmbeddingComposite,
+    Pipeline,
+    QubitReduce,
+    SimulatedChipSampler,
+    find_embedding,
+    find_fast_oct_embedding,
+    load_embedding,
+)
 from tests.processes import run_python
 from tests.samplers.helpers import Counting, clique, context
 
@@ -193,3 +209,87 @@ def test_another_embedder_has_the_first_try():
     sampler = OCTEmbeddingComposite(SMALL_CHIP, embedder := Counting(), QUICK, partial=True)
     assert context(sampler, clique(12), warnings="ignore")["dropped_interactions"]
     assert embedder.calls == [QUICK]
+
+
+def with_a_leaf(size):
+    bqm = clique(size)
+    bqm.add_quadratic(0, "leaf", 1)
+    return bqm
+
+
+def test_a_model_keeps_the_chains_that_it_borrowed(chip, tmp_path):
+    sampler = OCTEmbeddingComposite(chip)
+    reports = [checked(sampler, bqm) for bqm in (clique(8), clique(7), with_a_leaf(7), clique(7))]
+    assert reports[1]["embedding"] == reports[3]["embedding"]
+
+    sampler = stored(chip, tmp_path)
+    _, first, _ = (checked(sampler, bqm) for bqm in (clique(8), clique(7), with_a_leaf(7)))
+    later = stored(chip, tmp_path)
+    checked(later, with_a_leaf(7))
+    assert checked(later, clique(7))["embedding"] == first["embedding"]
+
+
+def on_qubit(S, T, qubit=0):
+    return {"a": [qubit]}
+
+
+@dataclass
+class OnQubit:
+    qubit: int = field(repr=False)
+
+    def __call__(self, S, T):
+        return on_qubit(S, T, self.qubit)
+
+
+def closure_on(qubit):
+    return lambda S, T: on_qubit(S, T, qubit)
+
+
+def qubits_of(embedders, folder):
+    one = dimod.BQM({"a": 1}, {}, 0, "SPIN")
+    samplers = (OCTEmbeddingComposite(SMALL_CHIP, each, cache_dir=folder) for each in embedders)
+    return [(r["embedding"]["a"][0], r["reused"]) for r in (context(s, one) for s in samplers)]
+
+
+@pytest.mark.parametrize("make", [OnQubit, lambda qubit: partial(on_qubit, qubit=qubit)])
+def test_embedders_are_told_apart_by_their_state(tmp_path, make):
+    assert qubits_of(map(make, [1, 2, 1]), tmp_path) == [(1, False), (2, False), (1, True)]
+
+
+def test_functions_of_one_name_are_told_apart(tmp_path, monkeypatch):
+    def defined(qubit):
+        monkeypatch.setitem(sys.modules, "script", module := ModuleType("script"))
+        exec(f"def find_embedding(S, T): return {{'a': [{qubit}]}}", vars(module))
+        return module.find_embedding
+
+    qubits_of([find_embedding], tmp_path)
+    assert qubits_of(map(defined, [1, 2, 1]), tmp_path) == [(1, False), (2, False), (1, True)]
+
+
+def test_lambdas_and_closures_are_not_stored(tmp_path):
+    with pytest.warns(UserWarning, match="not stored in cache_dir: another process cannot tell"):
+        assert qubits_of(map(closure_on, [1, 2]), tmp_path) == [(1, False), (2, False)]
+    with pytest.warns(UserWarning, match="not stored in cache_dir"):
+        checked(stored(SMALL_CHIP, tmp_path, objective=lambda lengths: sum(lengths)), clique(3))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("size", "embedder", "parameters"),
+    [
+        (6, find_embedding, {}),
+        (12, find_embedding, {"effort": 0.2}),
+        (5, find_fast_oct_embedding, {}),
+        (5, Pipeline(NativeEmbed(), QubitReduce()), {}),
+        (5, minorminer.find_embedding, {"tries": 3}),
+    ],
+)
+def test_a_folder_of_release_0_2_opens(tmp_path, size, embedder, parameters):
+    folder = shutil.copytree(Path(__file__).with_name("cache-0.2"), tmp_path / "cache")
+    chains = [load_embedding(path) for path in folder.iterdir()]
+    sampler = OCTEmbeddingComposite(
+        SMALL_CHIP, embedder, {"random_seed": 0} | parameters, cache_dir=folder, partial=size > 8
+    )
+    report = context(sampler, clique(size), warnings="ignore")
+    assert report["reused"]
+    assert {v: list(chain) for v, chain in report["embedding"].items()} in chains
