@@ -30,8 +30,9 @@ _COARSE_RUNG = 6  # from here on, chains that hold are tried at doubled strength
 _MOST_TORN = 0.08
 _CLIFF = 0.1  # with more one rung lower, a longer anneal would tear chains here too
 _NEAR_THE_BEST = 0.005, 0.5  # between these, no rung is skipped
-_SWEEPS = 100
-_QUBIT_READS, _LEAST_READS, _MOST_READS = 3000, 4, 24  # a trial reads so many qubits
+_UPDATES_PER_TRIAL = 300_000  # qubits times reads times sweeps, unless the least of each is more
+_LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 4, 24, 100
+_SWEEPS_PER_SQUARED_LENGTH = 3  # a break leaves a chain by a random walk
 _SMOOTHING = 0.75  # in doublings: how far apart two trials may be, and still inform each other
 
 _REMEMBERED_CHAINS, _MODELS_PER_CHAINS = 256, 64
@@ -193,15 +194,23 @@ def rehearse(model: Ising, chain_map: ChainMap, child: Any, offset: float = 0.0)
 
 
 def _run(model: Ising, chain_map: ChainMap, child: Any, strength: float, offset: float) -> _Run:
-    num_reads = min(max(_QUBIT_READS // len(chain_map.qubits), _LEAST_READS), _MOST_READS)
     embedded = chain_map.embed(model, strength)
-    reads = anneal(embedded, chain_map, child, num_reads, _SWEEPS, seed=0)
+    reads = anneal(embedded, chain_map, child, *_reads_and_sweeps(chain_map), seed=0)
     spins, is_broken = chain_map.vote(reads)
     spins = spins.reshape(-1, len(model.h))
     by_read = energies_of(model, spins)
     trial = Trial(strength, len(spins), offset + float(by_read.mean()), float(is_broken.mean()))
     error = strength * np.std(by_read / strength, ddof=1) / math.sqrt(len(spins))
     return _Run(trial, float(error), float(chain_map.torn(embedded, reads).mean()))
+
+
+def _reads_and_sweeps(chain_map: ChainMap) -> tuple[int, int]:
+    """Divide a trial's work. Long chains take longer to settle, and so get fewer reads."""
+    work = _UPDATES_PER_TRIAL // len(chain_map.qubits)
+    mean_length = len(chain_map.qubits) / len(chain_map.chains)
+    wanted = round(_SWEEPS_PER_SQUARED_LENGTH * mean_length**2)
+    num_sweeps = max(min(wanted, work // _LEAST_READS), _LEAST_SWEEPS)
+    return min(max(work // num_sweeps, _LEAST_READS), _MOST_READS), num_sweeps
 
 
 def _next_rung(rung: int, torn: float) -> int:

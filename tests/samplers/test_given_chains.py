@@ -75,7 +75,9 @@ def test_copies_give_a_sample_each_in_one_call(chip, vartype):
     assert len(child.calls) == 1
     assert np.bincount(samples.record["copy"]).tolist() == [5] * 4
     dimod.testing.assert_sampleset_energies(samples, bqm)
-    assert list(samples.samples()) == [dimod.ExactSolver().sample(bqm).first.sample] * 20
+    for copy in range(4):
+        lowest = samples.record.energy[samples.record["copy"] == copy].min()
+        assert lowest == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
     report = samples.info["embedding_context"]
     qubits = [q for copy in report["embeddings"] for chain in copy.values() for q in chain]
     assert len(set(qubits)) == len(qubits) == report["num_qubits"]

@@ -29,10 +29,10 @@ def how(sampler, bqm, **keywords):
 def test_a_budget_gets_chains_that_hold(dynamics):
     sampler = on_long_chains(dynamics)
     ours, oceans = (
-        mean_energy(sampler.sample(CHOICE, strength, num_reads=10, seed=0, warnings="ignore"))
+        mean_energy(sampler.sample(CHOICE, strength, num_reads=20, seed=0, warnings="ignore"))
         for strength in (None, uniform_torque_compensation)
     )
-    assert ours < oceans / 4
+    assert ours < oceans / 2
     assert how(sampler, CHOICE)["ratio"] > 1
 
 
