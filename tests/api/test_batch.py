@@ -174,8 +174,8 @@ def test_ctrl_c_cancels_what_has_not_started(monkeypatch):
 def test_ctrl_c_ends_a_running_search(monkeypatch):
     deadlines, running, released = [], threading.Event(), threading.Event()
 
-    def waiting_strategy(search):
-        deadlines.append(search.context.deadline)
+    def waiting_strategy(problem, chip, context, say):
+        deadlines.append(context.deadline)
         running.set()
         released.wait(60)
 
