@@ -170,5 +170,5 @@ class ChainArguments:
 
     def _name(self, qubits: Iterable[int]) -> str:
         labels = [repr(self._chip.labels[qubit]) for qubit in sorted(qubits)]
-        listed = ", ".join(labels[:6]) + ", ..." * (len(labels) > 6)
+        listed = ", ".join(labels if len(labels) <= 6 else [*labels[:6], "..."])
         return f"qubit {listed}" if len(labels) == 1 else f"qubits {listed}"

@@ -87,8 +87,8 @@ class Pipeline:
     ``suspend_chains`` and ``max_chain_length``: if no subroutine meets those, the call fails.
     With ``uniform_chains``, a last stage grows the short chains if it must.
     ``initial_chains`` raises ConstraintError, unless the embedder is :class:`DefaultEmbed`. Of the
-    built-in subroutines, only that one uses ``threads``. A pipeline can be pickled
-    if its parts can.
+    built-in subroutines, only that one uses ``threads``. A pipeline can be pickled if its parts
+    can.
 
     Args:
         embedder: Places the problem in the template, or returns plain chains.
@@ -146,8 +146,10 @@ class Pipeline:
 
     def __repr__(self) -> str:
         parts = [repr(subroutine) for subroutine in (self.embedder, *self.reductions)]
-        parts += [f"passes={self.passes!r}"] * bool(self.passes)
-        parts += [f"template={self.template!r}"] * (self.template is not None)
+        if self.passes:
+            parts.append(f"passes={self.passes!r}")
+        if self.template is not None:
+            parts.append(f"template={self.template!r}")
         return f"Pipeline({', '.join(parts)})"
 
     def _drive(self, source: Any, target: Any, settings: Settings) -> Outcome:
@@ -266,7 +268,7 @@ def _read_chains(returned: Any, search: Search, chip: Chip, subroutine: object) 
 
 def _require(kind: type, returned: object, function: object) -> None:
     if not isinstance(returned, kind):
-        hint = "; a function of real chains belongs in passes=" * (kind is VirtualEmbedding)
+        hint = "; a function of real chains belongs in passes=" if kind is VirtualEmbedding else ""
         raise TypeError(
             f"{stage_name(function)} must return a {kind.__name__}, "
             f"not {type(returned).__name__}{hint}"

@@ -49,9 +49,11 @@ def _pack_kinds(
 ) -> ChainEmbedding | None:
     pack = packer_for(strategy)
     context = replace(context, initial_chains={})
-    frequent, odd = _frequent_kinds(problem)
+    kinds, odd = _frequent_kinds(problem)
+    if len(odd):
+        kinds.insert(0, Kind(problem.subgraph(odd), [odd]))
     chains: list[list[int]] = [[] for _ in range(problem.num_nodes)]
-    for graph, members in [Kind(problem.subgraph(odd), [odd])] * bool(len(odd)) + frequent:
+    for graph, members in kinds:
         free = np.flatnonzero(free_qubits(chip, [chains]))
         left = part_of(chip, free) if any(chains) else chip
         first = pack.embedder(as_problem(graph), left, context) if len(free) else None

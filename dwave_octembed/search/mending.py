@@ -170,7 +170,7 @@ def _in_the_way(mending: Mending, found: ChainEmbedding, free: Set[int]) -> list
     is_troubled[broken] = is_troubled[uncovered.ravel()] = True
     is_free = np.isin(np.arange(problem.num_nodes), list(free))
 
-    urgency = 3.0 * is_troubled + mending.context.rng.random(problem.num_nodes)
+    urgency = np.where(is_troubled, 3, 0) + mending.context.rng.random(problem.num_nodes)
     touching = owners(found.chains, graph)[graph.edges]
     touching = touching[(touching >= 0).all(axis=1)]
     for is_source in is_free, is_free & is_troubled:

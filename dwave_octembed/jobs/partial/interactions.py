@@ -42,6 +42,7 @@ _LONG = 5  # the mean length from which melting straight chains loses more than 
 _BACKBONE = 4  # the heaviest interactions per variable that a drawing of the problem follows
 _STEEP = 0.8  # the ratio of one weight to the one before
 _FULL = 0.7  # the share of the couplers beyond which a cut-off has no chance
+_PRECISION = 0.04  # of a bisection, as a share of the interactions; the annealers find the rest
 _TRIAL = 0.08  # of a full run
 _NEARLY_WHOLE = 0.97  # of the interactions
 _HEAVIEST_ON_WIRES = 100  # in typical weights; sums of penalties must stay within 32 bits
@@ -101,8 +102,14 @@ def tiles(search: DropInteractions) -> None:
 
 def bisect_weights(search: DropInteractions) -> None:
     """Embed as many of the heaviest interactions as fit."""
-    n, m = search.problem.num_nodes, search.problem.num_edges
-    search.bisect(search.heaviest, min(n, m) // 2, m)
+    high = search.problem.num_edges
+    low = min(search.problem.num_nodes, high) // 2
+    while high - low > max(1, _PRECISION * low) and not search.is_over:
+        # A failure takes far longer than a success, so the number at most doubles.
+        count = min((low + high) // 2, 2 * low + 1)
+        part = search.heaviest(count)
+        fits = search.embed_part(part, impatient(part.context))
+        low, high = (count, high) if fits else (low, count)
 
 
 def cut_where_steep(search: DropInteractions) -> None:

@@ -1,7 +1,7 @@
 """What both kinds of drop share: how partial chains are ranked, and searches for parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -29,7 +29,6 @@ _POLISH_EFFORT = 0.05
 _ATTEMPT_EFFORT = 0.15
 _ATTEMPT_TIME = 0.4  # as a share of what is left
 _ATTEMPT_PATIENCE = 3  # max_no_improvement; a part that fits only just is not worth the wait
-_PRECISION = 0.04  # of a bisection, as a share of the size; the annealers find the rest
 _FULL_WORK = 25_000  # interactions and variables; larger problems get fewer rounds
 _EXCESS_PRICE = 10  # of a qubit past max_chain_length, in penalties
 
@@ -67,7 +66,7 @@ class PartialSearch(Search, ABC):
             self.offer(self.without_searching())
             self.offer(given_chains(self.problem, self.chip, self.context))
             self.take(routes)
-            self.follow(Route("partial", _polished))
+            self.follow(Route("polish", _polished))
         return self
 
     @abstractmethod
@@ -132,17 +131,6 @@ class PartialSearch(Search, ABC):
         attempt = default_strategy(part.problem, self.chip, context)
         self.offer(attempt.best and part.lift(attempt.best))
         return attempt.succeeded
-
-    def bisect(self, part_of: Callable[[int], Part], low: int, high: int) -> None:
-        """Try parts with sizes between one that is thought to fit and one that is not.
-
-        A failure takes far longer than a success, so the size at most doubles.
-        """
-        while high - low > max(1, _PRECISION * low) and not self.context.deadline.expired:
-            size = min((low + high) // 2, 2 * low + 1)
-            part = part_of(size)
-            fits = self.embed_part(part, impatient(part.context))
-            low, high = (size, high) if fits else (low, size)
 
 
 def impatient(context: Context) -> Context:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from dwave_octembed.jobs.partial.search import (
 )
 from dwave_octembed.jobs.partial.tiles import lay_tiles, nested_boxes
 from dwave_octembed.model.chains import ChainEmbedding
+from dwave_octembed.model.context import Context
 from dwave_octembed.model.minors import find_defects
 from dwave_octembed.search.engine import Route, in_one_stage
 from dwave_octembed.search.traits import MODEST, Traits
@@ -64,30 +64,14 @@ class DropVariables(PartialSearch):
         """How many variables the best chains keep."""
         return int(np.count_nonzero(chain_lengths(self.kept)))
 
-    @cached_property
-    def sparsest_first(self) -> Ints:
-        """The variables, in reverse of the order in which removing the busiest takes them."""
-        problem, n = self.problem, self.problem.num_nodes
-        load = problem.degrees + self.context.rng.random(n)
-        load[list(self.context.constraints.fixed)] -= 2 * n
-        batch, gone = math.ceil(n / _PEELINGS), []
-        for first in range(0, n, batch):
-            count = min(batch, n - first)
-            for v in np.argpartition(load, -count)[-count:].tolist():
-                gone.append(v)
-                load[problem.neighbors(v)] -= 1
-                load[v] = -math.inf
-        return np.array(gone[::-1])
-
 
 def tiles(search: DropVariables) -> None:
     """Lay tiles for the whole lattice, or for the largest box of it that has one, and fill gaps."""
     laid: list[ChainEmbedding] = []
 
     def has_tile(variables: Ints) -> bool:
-        part = Part(
-            search.problem, search.context.with_time_share(_TIME_FOR_A_BOX), np.sort(variables)
-        )
+        context = search.context.with_time_share(_TIME_FOR_A_BOX)
+        part = Part(search.problem, context, np.sort(variables))
         layings = lay_tiles(part.problem, search.chip, part.context)
         laid.extend(search.salvage(part.lift(chains)) for chains in layings)
         return bool(layings)
@@ -132,20 +116,35 @@ def shed(search: DropVariables) -> None:
 
 def _most_that_might_fit(search: DropVariables) -> Ints:
     """Return as many of the sparsest variables as the target's size might allow."""
-    order, target = search.sparsest_first, search.chip.graph
+    order, target = _sparsest_first(search.problem, search.context), search.chip.graph
     arrivals = np.sort(np.argsort(order)[search.problem.edges].max(axis=1))
     count = arrivals[int(_FULL * target.num_edges) :].min(initial=target.num_nodes // 2)
     return np.sort(order[:count])
+
+
+def _sparsest_first(problem: IndexGraph, context: Context) -> Ints:
+    """Return the variables, in reverse of the order in which removing the busiest takes them."""
+    n = problem.num_nodes
+    load = problem.degrees + context.rng.random(n)
+    load[list(context.constraints.fixed)] -= 2 * n
+    batch, gone = math.ceil(n / _PEELINGS), []
+    for first in range(0, n, batch):
+        count = min(batch, n - first)
+        for v in np.argpartition(load, -count)[-count:].tolist():
+            gone.append(v)
+            load[problem.neighbors(v)] -= 1
+            load[v] = -math.inf
+    return np.array(gone[::-1])
 
 
 def _least_blamed(part: Part, annealed: ChainEmbedding, num_lost: int) -> Ints:
     """Return the variables without those that have the most conflicts and interactions."""
     problem = part.problem
     _, broken, uncovered = find_defects(annealed.chains, problem, annealed.chip.graph)
-    blame = np.bincount(uncovered.ravel(), minlength=problem.num_nodes) * 1.0
+    blame = np.bincount(uncovered.ravel(), minlength=problem.num_nodes).astype(float)
     blame[broken] += problem.degrees[broken] / 2
     blame += np.maximum(chain_lengths(annealed) - (part.context.max_chain_length or np.inf), 0)
-    blame += (blame > 0) * _DEGREE_BLAME * problem.degrees
+    blame += np.where(blame > 0, _DEGREE_BLAME * problem.degrees, 0)
     blame += part.context.rng.random(len(blame)) / 2
     blame[list(part.context.constraints.fixed)] = 0
     overload = _CAUTION * problem.num_nodes * len(uncovered) / problem.num_edges
@@ -188,7 +187,8 @@ def _grow(search: DropVariables, embed: Callable[[Part], None], patience: int) -
         elif count > 2 or search.num_kept > len(kept):
             count = max(1, count // 2)
         else:
-            count, failures = 2 if count == 1 else 1, failures + 1
+            count = 2 if count == 1 else 1
+            failures += 1
 
 
 def _moved_in(search: DropVariables) -> ChainEmbedding:
@@ -205,9 +205,8 @@ def _widened(problem: IndexGraph, variables: Ints, count: int, rng: np.random.Ge
 
 def _suits_tiles(traits: Traits) -> bool:
     """Of a far larger lattice, scattered sites with few bonds are more than any tile holds."""
-    return traits.problem.num_nodes <= _OVERFULL * traits.chip.graph.num_nodes and is_crystal(
-        traits
-    )
+    may_fit = traits.problem.num_nodes <= _OVERFULL * traits.chip.graph.num_nodes
+    return may_fit and is_crystal(traits)
 
 
 def _has_room(search: DropVariables) -> bool:
