@@ -82,7 +82,7 @@ def _group_sums(model: Ising, labels: Ints, shape: Sequence[int]) -> Floats:
     qubit, other = np.r_[model.first, model.second], np.r_[model.second, model.first]
     meets_at = np.where(side[qubit] == side[other], along[other], across[other])
     group = np.where(meets_at > along[qubit], 2 * qubit + 1, 2 * qubit)
-    return np.bincount(group, np.tile(model.j, 2), 2 * len(labels))
+    return np.bincount(group, np.tile(model.j, 2), 2 * len(labels)).astype(float)
 
 
 def auto_scale_divisor(

@@ -292,7 +292,7 @@ def _check_model(
         if is_biased.any():
             raise ValueError(
                 f"fast_anneal takes no linear biases over spins, and qubit"
-                f" {qubits[is_biased.argmax()]!r} has one: use flux_biases"
+                f" {qubits[int(is_biased.argmax())]!r} has one: use flux_biases"
             )
 
 

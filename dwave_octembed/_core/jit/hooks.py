@@ -138,7 +138,7 @@ class _KernelCache(caching.NullCache):
 
 def _cache_folders(function: Any) -> Iterator[Path]:
     """Yield Numba's folders for this function in its order, up to the first that is writable."""
-    kinds = [caching.InTreeCacheLocator, caching.UserWideCacheLocator]
+    kinds: list[Any] = [caching.InTreeCacheLocator, caching.UserWideCacheLocator]
     if numba.config.CACHE_DIR:  # type: ignore[attr-defined]
         kinds.insert(0, caching.UserProvidedCacheLocator)
     for kind in kinds:

@@ -29,7 +29,7 @@ def compile_kernel(
     # Numba's cache watches only this file, but names its files after the function.
     source = f"{fingerprint(function)} {[describe_type(numba.typeof(a)) for a in arguments]}"
     entry.__qualname__ = f"{function.__name__}_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-    njit = functools.partial(numba.njit, entry, nogil=True, error_model="numpy")
+    njit: Any = functools.partial(numba.njit, entry, nogil=True, error_model="numpy")
     signature = (numba.typeof(arguments),)
     if may_cache:
         with contextlib.suppress(Exception):  # nowhere to write, or a damaged cache
@@ -71,7 +71,7 @@ _kernel: Any = None  # each copy of _entry has its own
 
 
 def _entry(*arguments: Any) -> Any:
-    return _kernel(*_borrowed(arguments))
+    return _kernel(*_borrowed(arguments))  # type: ignore[call-arg]
 
 
 @functools.cache
@@ -91,8 +91,8 @@ def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = array.meminfo.type(None)
         return array._getvalue()
-    if isinstance(kind, types.BaseTuple):
-        for place, member in enumerate(kind):
-            borrowed = _disown(context, builder, member, builder.extract_value(value, place))
-            value = builder.insert_value(value, borrowed, place)
+    members: Any = kind if isinstance(kind, types.BaseTuple) else ()
+    for place, member in enumerate(members):
+        borrowed = _disown(context, builder, member, builder.extract_value(value, place))
+        value = builder.insert_value(value, borrowed, place)
     return value
