@@ -28,7 +28,7 @@ _LOWEST_RUNG, _HIGHEST_RUNG = -4, 24  # only simulations speak for weaker chains
 _COARSE_RUNG = 6  # from here on, chains that hold are tried at doubled strengths
 # Shares of the chains that are torn: broken because that lowers the energy.
 _MOST_TORN = 0.08
-_CLIFF = 0.1  # with more one rung lower, a longer anneal would tear chains here too
+_TORN_PER_RUNG = 0.15  # below a steeper fall, a longer anneal would still tear the chains
 _NEAR_THE_BEST = 0.005, 0.5  # between these, no rung is skipped
 _UPDATES_PER_TRIAL = 300_000  # qubits times reads times sweeps, unless the least of each is more
 _LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 4, 24, 100
@@ -157,12 +157,13 @@ def anneal(
 
 
 class _Run(NamedTuple):
-    """A trial of the rehearsal, the standard error of its energy, and its share of torn chains.
+    """A trial of the rehearsal, with the standard error of its energy and its share of torn chains.
 
     A brief anneal also leaves long chains broken where a longer one would mend them, however strong
     they are. So only torn chains show that a strength is too low.
     """
 
+    rung: int
     trial: Trial
     error: float
     torn: float
@@ -174,26 +175,19 @@ def rehearse(model: Ising, chain_map: ChainMap, child: Any, offset: float = 0.0)
     Ocean's strength stands unless another gains more than the error of the trials. The same model
     and chains give the same choice. ``offset`` is added to the energies in the report.
     """
-    ocean = ocean_strength(model)
     runs: list[_Run] = []
     rung = _LOWEST_RUNG
     while rung <= 0 or (rung <= _HIGHEST_RUNG and _may_gain(runs)):
-        strength = ocean * 2 ** (rung / _RUNGS_PER_DOUBLING)
-        runs.append(_run(model, chain_map, child, strength, offset))
-        rung = _next_rung(rung, runs[-1].torn)
-
+        runs.append(_run(model, chain_map, child, rung, offset))
+        rung = _next_rung(runs)
+    best = _best(runs) if _safe(runs) else runs[-1]
+    method = "ocean" if best.rung == 0 else "rehearsed"
     trials = tuple(run.trial for run in runs)
-    default = [trial.chain_strength for trial in trials].index(ocean)
-    energies, error = _safe_energies(runs), _typical_error(runs)
-    if energies[default] - energies.min() <= math.sqrt(2) * error:
-        return Choice(ocean, "ocean", ocean, trials)
-    # A brief anneal flatters weak chains, so of equally good strengths the fewest breaks win.
-    equals = (trials[place] for place in np.flatnonzero(energies <= energies.min() + error / 2))
-    best = min(equals, key=lambda trial: trial.chain_break_fraction)
-    return Choice(best.chain_strength, "rehearsed", ocean, trials)
+    return Choice(best.trial.chain_strength, method, ocean_strength(model), trials)
 
 
-def _run(model: Ising, chain_map: ChainMap, child: Any, strength: float, offset: float) -> _Run:
+def _run(model: Ising, chain_map: ChainMap, child: Any, rung: int, offset: float) -> _Run:
+    strength = ocean_strength(model) * 2 ** (rung / _RUNGS_PER_DOUBLING)
     embedded = chain_map.embed(model, strength)
     reads = anneal(embedded, chain_map, child, *_reads_and_sweeps(chain_map), seed=0)
     spins, is_broken = chain_map.vote(reads)
@@ -201,7 +195,7 @@ def _run(model: Ising, chain_map: ChainMap, child: Any, strength: float, offset:
     by_read = energies_of(model, spins)
     trial = Trial(strength, len(spins), offset + float(by_read.mean()), float(is_broken.mean()))
     error = strength * np.std(by_read / strength, ddof=1) / math.sqrt(len(spins))
-    return _Run(trial, float(error), float(chain_map.torn(embedded, reads).mean()))
+    return _Run(rung, trial, float(error), float(chain_map.torn(embedded, reads).mean()))
 
 
 def _reads_and_sweeps(chain_map: ChainMap) -> tuple[int, int]:
@@ -213,41 +207,58 @@ def _reads_and_sweeps(chain_map: ChainMap) -> tuple[int, int]:
     return min(max(work // num_sweeps, _LEAST_READS), _MOST_READS), num_sweeps
 
 
-def _next_rung(rung: int, torn: float) -> int:
+def _next_rung(runs: list[_Run]) -> int:
     """Skip rungs far from the best strength, but never Ocean's."""
-    fewest, most = _NEAR_THE_BEST
-    if fewest < torn < most or rung == -1:
+    rung, (fewest, most) = runs[-1].rung, _NEAR_THE_BEST
+    if runs[-1].torn >= most:
+        return rung + (1 if rung == -1 else 2)
+    if rung == -1 or any(run.torn > fewest for run in runs[-2:]):
         return rung + 1
-    return rung + (_RUNGS_PER_DOUBLING if rung >= _COARSE_RUNG and torn <= fewest else 2)
+    return rung + (_RUNGS_PER_DOUBLING if rung >= _COARSE_RUNG else 2)
+
+
+def _safe(runs: list[_Run]) -> list[_Run]:
+    """Return the runs that lie well above every rung at which many chains tear."""
+    edges = (run.rung + run.torn / _TORN_PER_RUNG for run in runs if run.torn > _MOST_TORN)
+    lowest = max(edges, default=_LOWEST_RUNG)
+    return [run for run in runs if run.rung >= lowest]
 
 
 def _may_gain(runs: list[_Run]) -> bool:
     """Return whether greater strengths are worth a trial."""
-    if any(run.torn > _MOST_TORN for run in runs[-2:]):
-        return True
     if not any(run.trial.chain_break_fraction for run in runs[-2:]):
-        return False
-    energies = _safe_energies(runs)
-    if runs[-1].trial.mean_energy - energies.min() > math.sqrt(2) * _typical_error(runs):
+        return not _safe(runs)
+    if len(safe := _safe(runs)) < 2:
+        return True
+    energies = _top_energies(runs, len(safe))
+    if runs[-1].trial.mean_energy - energies.min() > _clear_difference(safe):
         return False
     return energies[-1] == energies.min() or any(run.torn for run in runs[-3:])
 
 
-def _holding(runs: list[_Run]) -> list[int]:
-    """Return the places of the runs with few torn chains, and of the top for want of a better."""
-    return [i for i, run in enumerate(runs) if run.torn <= _MOST_TORN or run is runs[-1]]
+def _best(runs: list[_Run]) -> _Run:
+    safe = _safe(runs)
+    energies, margin = _top_energies(runs, len(safe)), _clear_difference(safe)
+    # A brief anneal flatters weak chains, so of equally good strengths the fewest breaks win.
+    equals = (safe[place] for place in np.flatnonzero(energies <= energies.min() + margin / 3))
+    best = min(equals, key=lambda run: run.trial.chain_break_fraction)
+    for ocean, energy in zip(safe, energies, strict=True):
+        if ocean.rung == 0:
+            # Stronger chains gain only by breaking less. Otherwise their lower energy is luck.
+            breaks_less = best.trial.chain_break_fraction < ocean.trial.chain_break_fraction / 2
+            is_clear = energy - energies.min() > margin and (best.rung < 0 or breaks_less)
+            return best if is_clear else ocean
+    return best
 
 
-def _typical_error(runs: list[_Run]) -> float:
-    return float(np.median([runs[place].error for place in _holding(runs)]))
+def _top_energies(runs: list[_Run], count: int) -> Floats:
+    """Return the last runs' smoothed energies. A run near a cliff shares in its poor energy."""
+    return smoothed_energies([run.trial for run in runs])[-count:]
 
 
-def _safe_energies(runs: list[_Run]) -> Floats:
-    """Return smoothed energies, which are infinite where too many chains tear, or soon would."""
-    holding, energies = _holding(runs), np.full(len(runs), np.inf)
-    energies[holding] = smoothed_energies([runs[place].trial for place in holding])
-    energies[1:-1][[run.torn > _CLIFF for run in runs[:-2]]] = np.inf
-    return energies
+def _clear_difference(runs: list[_Run]) -> float:
+    """Return the standard error of the difference between two trials' energies."""
+    return math.sqrt(2) * float(np.median([run.error for run in runs]))
 
 
 def smoothed_energies(trials: Sequence[Trial]) -> Floats:

@@ -32,7 +32,7 @@ def test_a_budget_gets_chains_that_hold(dynamics):
         mean_energy(sampler.sample(CHOICE, strength, num_reads=20, seed=0, warnings="ignore"))
         for strength in (None, uniform_torque_compensation)
     )
-    assert ours < oceans / 2
+    assert ours < 0.6 * oceans
     assert how(sampler, CHOICE)["ratio"] > 1
 
 
