@@ -93,8 +93,10 @@ class Texture:
             return 0.0
         if any(lattice.triangles):
             triangles = np.mean([k for node in self._sample for k in self._triangles(node)])
-            if not triangles and not self._has_more_squares(2 * _LEAST_EXCESS):
-                return 0.0  # a random bipartite graph has twice as many
+            # With no triangles to go by, the four-cycles must be twice as telling.
+            is_telling = share >= 2 * _LEAST_SQUARES and self._has_more_squares(2 * _LEAST_EXCESS)
+            if not (triangles or is_telling):
+                return 0.0
             share = min(share, float(triangles / np.mean(lattice.triangles)) + _WITHOUT_TRIANGLES)
         return share
 

@@ -9,6 +9,7 @@ side by side.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ _RARE = 0.08  # a class of bonds that is smaller than this share of the typical 
 _MOST_IRREGULAR, _MOST_CREASES = 0.1, 0.16  # of the edges
 _LEAST_REPEATS = 4  # of an average bond
 _LEAST_FILL = 0.4  # the share of the crystal's bonds that the problem has
+_MOST_ABSENT = 3  # of its bonds per site, for which a tile would provide in vain
 _THIN = 3  # an axis with so few places need not repeat at all
 _INDICES = (2, 3, 4, 5, 7)
 _LEAST_GAIN = 0.04  # the share of bonds that a larger cell must prove absent
@@ -210,7 +212,9 @@ def find_cell(coordinates: Coordinates, plane: Plane) -> Crystal | None:
     fill = len(bonds) / num_bonds / np.median(sites.size[sites.number])
     distinct = classify(np.column_stack([bond_class, sites.number[bonds[:, 0]]])).first
     degrees = np.bincount(sites.number[bonds[distinct]].ravel())
-    if len(sites.size) > MOST_SITES or fill < _LEAST_FILL or degrees.max() > MOST_BONDS:
+    if len(sites.size) > MOST_SITES or degrees.max() > MOST_BONDS:
+        return None
+    if fill < _LEAST_FILL or (1 - fill) * num_bonds > _MOST_ABSENT * len(sites.size):
         return None
     return Crystal(
         coordinates.variables,
@@ -245,8 +249,9 @@ def _periods(tails: Ints, bond_class: Ints) -> tuple[Ints, int]:
     basis = np.eye(2, dtype=np.int64)
     num_bonds = count_bonds(basis)
     while True:
-        larger = (shortest_basis(group @ basis) for index in _INDICES for group in subgroups(index))
-        counted = ((cell, count_bonds(cell)) for cell in larger if (np.abs(cell) <= extent).all())
+        larger = _larger_cells(*basis.ravel().tolist())
+        fitting = larger[(np.abs(larger) <= extent).all(axis=(1, 2))]
+        counted = ((cell, count_bonds(cell)) for cell in fitting)
         bar = (1 - _LEAST_GAIN) * num_bonds / abs(area(basis))
         for cell, count in counted:
             if count < bar * abs(area(cell)) and count * _LEAST_REPEATS <= len(tails):
@@ -254,6 +259,13 @@ def _periods(tails: Ints, bond_class: Ints) -> tuple[Ints, int]:
                 break
         else:
             return basis, num_bonds
+
+
+@cache
+def _larger_cells(*basis: int) -> Ints:
+    """Return the bases of the cells that hold a few of this one, the smallest first."""
+    cell = np.reshape(basis, (2, 2))
+    return np.array([shortest_basis(group @ cell) for i in _INDICES for group in subgroups(i)])
 
 
 def read_crystals(problem: Problem) -> list[Crystal]:

@@ -28,6 +28,7 @@ _SLIGHT_DISTORTION = 1.3  # the strain on the bonds, over the least that the are
 
 # A handicap is the negative logarithm of how likely a shape is to be worth a search.
 _DISTORTION_HANDICAP, _SIZE_HANDICAP, _CRYSTAL_HANDICAP, _REPEAT_HANDICAP = 7, 0.4, 0.7, 1.0
+_CROWDING_HANDICAP = 10
 _CHANCE = 0.3
 _SHAPE = [
     ("supercell", int),
@@ -157,6 +158,10 @@ class Shapes:
                 fits_flat |= is_simple and not crystal.num_creases and least < _SLIGHT_DISTORTION
         self._table = np.concatenate(parts)
 
+    def is_crowded(self, lengths: range) -> bool:
+        """Return whether no shape has more room than the longest chain, which puts room first."""
+        return bool(1 < self._table["room"].max(initial=0) <= lengths[-1])
+
     def draw(self, count: int, lengths: range, rng: np.random.Generator) -> list[Shape]:
         """Return up to so many likely shapes, with room for chains of these lengths."""
         room = self._table["room"]
@@ -165,6 +170,8 @@ class Shapes:
         hardness = max(lengths[-1] - 1, 1)
         handicap = table["handicap"] + _DISTORTION_HANDICAP / hardness * np.log(table["distortion"])
         handicap += _SIZE_HANDICAP * hardness * np.log(table["num_sites"])
+        if self.is_crowded(lengths):
+            handicap += _CROWDING_HANDICAP * np.log(room.max() / table["room"])
         # Shapes that agree in all figures are mostly mirror images, so each further one is worse.
         figures = np.column_stack([table["room"], handicap])
         order = rng.permutation(len(table))

@@ -34,7 +34,8 @@ _SURVIVING = 0.3  # the share of a round's searches that go on
 _FIRST_WORK = 60_000  # per shape and qubit of the longest chain
 _BRIEFEST = 1 / 3  # times that, in a narrow search
 _SET_UP_WORK = 50_000  # what it costs to prepare a search
-_LEAST_FAILURES = 50
+_LEAST_FAILURES, _LEAST_NATIVE_FAILURES = 50, 20  # shapes, with chains and without
+_PERSISTENCE = 2  # times those, on a chip too crowded for the annealer
 _HOPELESS = 0.6  # conflicts per site in the best of all searches
 _MENDING_COST = 0.3  # in chains per disturbed site, where there is plenty of room
 _LEAST_SPARE = 0.1  # qubits per site; the border always offers some
@@ -184,8 +185,10 @@ class Contest:
     def _first_round(self, shapes: Shapes, count: int, work: float) -> list[TileSearch]:
         searches: list[TileSearch] = []
         ample = math.inf
-        # With chains, a tile often exists for just a few shapes: go on for a while if none has one.
-        most = max(count, int(shapes.breadth * _LEAST_FAILURES)) if self.lengths[-1] > 1 else count
+        # A tile often exists for just a few shapes, so go on for a while if none has one.
+        has_chains = self.lengths[-1] > 1
+        failures = shapes.breadth * _LEAST_FAILURES if has_chains else _LEAST_NATIVE_FAILURES
+        most = max(count, int(failures * (_PERSISTENCE if shapes.is_crowded(self.lengths) else 1)))
         for shape in shapes.draw(2 * most, self.lengths, self.context.rng):
             if len(searches) >= (count if ample < math.inf else most):
                 break

@@ -22,9 +22,11 @@ from dwave_octembed._core.structure import (
     far_pivots,
     hops_from,
 )
+from dwave_octembed.hardware.texture import Texture
 from dwave_octembed.solvers.crystal.labels import LEAST_SHARE, Coordinates
 
 _COMMON_DEGREES, _LEAST_COVER = 3, 0.7  # so many degrees must cover this share of the variables
+_MOST_DEGREE = 26  # a hub brings all nodes close together, and so spoils the bearings
 _INNER = 0.8  # the share of the nodes, from the middle out
 _LEAST_ORBIT = 0.2  # times the largest; smaller ones are scraps
 _LEAST_SEAM = 4  # steps that must go round a ring before it is believed
@@ -34,7 +36,8 @@ _STEP_PRICE = 0.1  # makes the plainer of two axes win if both follow the border
 UNMAPPED = -1
 _CORNERS = 6  # between which the middle lies
 _LEAST_RADIUS = 4  # hops from the middle to the furthest node
-_CORE_SIZE = 60  # nodes near the middle
+_MESHED_DEGREE = 4.5  # on average; above it, every lattice has many four-cycles
+_CORE_SHARE, _CORE_SIZE = 1 / 6, 80  # of the nodes, and at most; the rest of its last shell joins
 _LEAST_CYCLES = 0.1  # independent ones per node of the core; a honeycomb has 0.3
 _LANDMARKS = 128  # the nodes by which bearings are taken
 _GOALS = 40  # nodes near the middle, to which a translation may take it
@@ -80,7 +83,7 @@ class _Growth(NamedTuple):
 def read_edges(problem: IndexGraph) -> Coordinates | None:
     """Return the coordinates of a lattice with few defects, or None if the problem is not one."""
     commonest = np.sort(np.bincount(problem.degrees))[-_COMMON_DEGREES:]
-    if commonest.sum() < _LEAST_COVER * problem.num_nodes:
+    if commonest.sum() < _LEAST_COVER * problem.num_nodes or problem.degrees.max() > _MOST_DEGREE:
         return None
     translations, order = _find_translations(problem)
     if not translations:
@@ -111,22 +114,28 @@ def _count_steps(
 
     orbit, steps = np.full(n, UNMAPPED), np.zeros((n, len(units)), np.int64)
     orbit[seeds] = np.arange(len(seeds))
-    for maps in sure, translations:
-        moves = [*zip(maps, units, strict=True), *zip(map(_inverse, maps), -units, strict=True)]
-        layer = np.flatnonzero(orbit != UNMAPPED)
-        while len(layer):
-            reached = []
-            for image, unit in moves:
-                moved = layer[(image[layer] != UNMAPPED) & (orbit[image[layer]] == UNMAPPED)]
-                orbit[image[moved]], steps[image[moved]] = orbit[moved], steps[moved] + unit
-                reached.append(image[moved])
-            layer = np.concatenate(reached)
+    _flood(sure, orbit, steps)
+    _flood(translations, orbit, steps)
 
-    moves = [*zip(sure, units, strict=True)]
+    moves = zip(sure, units, strict=True)
     gaps = np.vstack([(steps + unit - steps[image])[image != UNMAPPED] for image, unit in moves])
     counts = Counter(map(tuple, gaps[gaps.any(axis=1)].tolist()))
     periods = [gap for gap, count in counts.items() if count >= _LEAST_SEAM]
     return orbit, steps, np.array(periods, np.int64).reshape(-1, len(units))
+
+
+def _flood(translations: list[Ints], orbit: Ints, steps: Ints) -> None:
+    """Spread the orbits and steps along these maps and their inverses, to nodes that have none."""
+    units = np.eye(len(translations), dtype=np.int64)
+    moves = [*zip([*translations, *map(_inverse, translations)], [*units, *-units], strict=True)]
+    layer = np.flatnonzero(orbit != UNMAPPED)
+    while len(layer):
+        reached = []
+        for image, unit in moves:
+            moved = layer[(image[layer] != UNMAPPED) & (orbit[image[layer]] == UNMAPPED)]
+            orbit[image[moved]], steps[image[moved]] = orbit[moved], steps[moved] + unit
+            reached.append(image[moved])
+        layer = np.concatenate(reached)
 
 
 def _surest_part(graph: IndexGraph, image: Ints) -> Ints:
@@ -181,8 +190,7 @@ def _find_translations(graph: IndexGraph) -> tuple[list[Ints], Ints]:
     order = np.argsort(hops, kind="stable")[np.count_nonzero(hops == UNREACHED) :]
     if hops.max() < _LEAST_RADIUS or len(order) < LEAST_SHARE * graph.num_nodes:
         return [], order
-    core = graph.subgraph(np.flatnonzero((hops >= 0) & (hops <= hops[order[:_CORE_SIZE]].max())))
-    if core.num_edges - core.num_nodes + 1 < _LEAST_CYCLES * core.num_nodes:
+    if not _has_short_cycles(graph, hops, order):
         return [], order
 
     landmarks = np.random.default_rng(0).permutation(order)[:_LANDMARKS]
@@ -197,10 +205,19 @@ def _find_translations(graph: IndexGraph) -> tuple[list[Ints], Ints]:
     translations = []
     for image in _shortest_independent(trials):
         # A map that began with a wrong goal may have fallen into step further out.
-        node = order[np.flatnonzero(_surest_part(graph, image)[order] != UNMAPPED)]
-        start = node[len(node) // 2]
+        sure = order[_surest_part(graph, image)[order] != UNMAPPED]
+        start = sure[len(sure) // 2] if len(sure) else middle
         translations.append(_grow(bearings, start, image[start], np.ones(graph.num_nodes, bool)))
     return translations, order
+
+
+def _has_short_cycles(graph: IndexGraph, hops: Ints, order: Ints) -> bool:
+    """Return false if the graph looks like a random one, which is a tree near every node."""
+    if 2 * graph.num_edges > _MESHED_DEGREE * graph.num_nodes:
+        return Texture(graph).is_meshed
+    radius = hops[order[int(min(_CORE_SHARE * len(order), _CORE_SIZE))]]
+    core = graph.subgraph(order[hops[order] <= radius])
+    return core.num_edges - core.num_nodes + 1 >= _LEAST_CYCLES * core.num_nodes
 
 
 def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Trial | None:

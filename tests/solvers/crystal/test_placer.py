@@ -6,13 +6,14 @@ import pytest
 from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 
 from benchmarks import crystals
-from benchmarks.graphs import kings_graph, with_foreign_edges
+from benchmarks.graphs import kings_graph, renumbered, with_foreign_edges
 from dwave_octembed import Chip, Context, Problem, embed, find_embedding
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.solvers.crystal import conflicts
 from dwave_octembed.solvers.crystal.chip_crystal import read_chip_crystal
 from dwave_octembed.solvers.crystal.placer import CrystalEmbed
 from tests.graphs import assert_valid, longest, num_qubits, with_faults
+from tests.solvers.crystal.test_reading import dimers
 
 PEGASUS = pegasus_graph(6)
 FAULTY = with_faults(pegasus_graph(7), 0.02, 0.005)
@@ -56,6 +57,23 @@ def test_the_cubic_lattices_that_ocean_ships_are_found(sides, target, length):
 
 def test_dead_qubits_are_mended_by_shifting():
     assert longest(place(nx.grid_2d_graph(20, 20), with_faults(zephyr_graph(5), 0.04))) == 1
+
+
+@pytest.mark.parametrize("side", [8, 16])
+def test_a_square_lattice_fills_chimera_to_the_last_row(side):
+    assert longest(place(nx.grid_2d_graph(2 * side, 2 * side), chimera_graph(side))) == 2
+
+
+def test_a_tile_that_leaves_no_qubit_free_is_pulled_apart_around_a_fault():
+    target = pegasus_graph(11, nice_coordinates=True)
+    target.remove_nodes_from([(0, 4, 4, 0, 0), (1, 5, 5, 1, 2), (2, 4, 5, 0, 1)])
+    assert longest(place(crystals.cubic(8, 8, 12), target)) <= 7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_lattice_of_dimers_needs_no_chains_under_any_labels(seed):
+    graph = nx.Graph(sorted(renumbered(dimers(4, 4, 4), seed).edges))
+    assert longest(find_embedding(graph, pegasus_graph(10), random_seed=seed)) == 1
 
 
 def test_a_strip_that_is_longer_than_the_chip_is_folded():

@@ -15,8 +15,19 @@ from dwave_octembed import Problem
 from dwave_octembed.solvers.crystal.reading import read_crystals
 from dwave_octembed.solvers.crystal.translations import area, representatives, residue, subgroups
 
-# With gaps, so that the edges alone cannot tell the cell.
+# With so many gaps that the labels tell the cell better than the edges do.
 DILUTED = with_faults(crystals.triangular(14), 0.1, 0.15)
+
+
+def dimers(*sides):
+    """A cubic lattice, periodic in z, whose every site is split into a coupled pair."""
+    graph = nx.Graph()
+    for x, y, z in crystals.box(*sides):
+        here, partner = (x, y, z, 0), (x, y, z, 1)
+        graph.add_edges_from([(here, partner), (partner, (x, y, (z + 1) % sides[2], 0))])
+        graph.add_edges_from([(here, (x - 1, y, z, 0))] if x else [])
+        graph.add_edges_from([(partner, (x, y - 1, z, 1))] if y else [])
+    return graph
 
 
 def cell(graph):
@@ -66,6 +77,23 @@ def test_the_smallest_cell_is_found(graph, expected, hide):
     assert cell(hide(graph)) == expected
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("graph", "expected"),
+    [
+        (kings_graph(8), (1, 4)),
+        (crystals.cubic(4, 4, 4), (4, 11)),
+        (crystals.body_centred(4, 4, 4), (8, 28)),
+        (dimers(4, 4, 4), (8, 16)),
+        (with_faults(kings_graph(24), couplers=0.02), (1, 4)),
+        (with_faults(crystals.cubic(9, 9, 9), couplers=0.02), (9, 26)),
+    ],
+    ids=["king's", "cube", "bcc", "dimers", "diluted king's", "diluted cube"],
+)
+def test_edges_tell_the_cell_where_borders_or_gaps_are_everywhere(graph, expected, seed):
+    assert cell(nx.Graph(sorted(renumbered(graph, seed).edges))) == expected
+
+
 def test_cells_with_several_sites_are_found_on_a_plain_grid_of_labels():
     assert cell(crystals.lieb(8)) == (3, 4)
     assert cell(crystals.shastry_sutherland(16)) == (4, 10)
@@ -96,6 +124,7 @@ def test_a_few_foreign_edges_and_variables_stay_out_of_the_cell():
         nx.barabasi_albert_graph(150, 2, 1),
         nx.random_geometric_graph(200, 0.12, seed=1),
         nx.complete_graph(70),
+        with_faults(nx.power(nx.path_graph(300), 10), couplers=0.5),
         nx.relabel_nodes(nx.random_regular_graph(4, 144, 1), lambda v: divmod(v, 12)),
     ],
 )
