@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints, gather
-from dwave_octembed._core.backtracking import Backtracker, Host, NeighborSets
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed._core.graph import IndexGraph, neighbor_lists
 from dwave_octembed._core.structure import component_roots
 from dwave_octembed.hardware import chimera, pegasus, zephyr
+from dwave_octembed.hardware.backtracking import Backtracker, Host, NeighborSets
 from dwave_octembed.hardware.lattice import NOWHERE, Lattice, Places, Reading
 from dwave_octembed.hardware.symmetry import Centers, symmetry_of
 from dwave_octembed.hardware.texture import Texture, cycles_of
@@ -191,7 +191,7 @@ def _find_shores(
         began = search.steps
         outcome = search.grow(root, symmetry.origins, go_on)
         if outcome and is_mostly_placed(len(members) - search.num_placed):
-            return np.array(search.site)
+            return np.array(search.shore)
         search.retract()
         proofs += outcome is False
         if proofs == _MOST_PROOFS or not has_budget():

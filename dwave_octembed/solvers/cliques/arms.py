@@ -185,7 +185,7 @@ def arm_grids(chip: Chip) -> list[ArmGrid]:
 
     On Zephyr, the two lines of a band are offset by half a qubit. A staircase that steps by lines
     can give each the range in which it wastes no half. One that steps by bands has more wires to
-    pair up in a step, which tells where there are many faults.
+    pair up in a stair, which tells where there are many faults.
     """
     grid, wires = arm_grid(chip), require_wires(chip)
     if max(arms.band_size for arms in grid.sides) <= wires.lattice.twins:

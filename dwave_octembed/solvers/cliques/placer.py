@@ -68,7 +68,7 @@ class CliqueEmbed:
         while staircase := self._narrowest(grid, size, widths, limit, context):
             yield (spans := staircase.spans(size))
             if grid.is_staggered and staircase.width % 2 == 0 and staircase.width + 1 in widths:
-                # Only with an odd number of steps can every arm end where its last qubit does.
+                # Only with an odd number of stairs can every arm end where its last qubit does.
                 wider = best_staircase(grid, staircase.width + 1, limit)
                 if wider.size >= size:
                     yield wider.spans(size)

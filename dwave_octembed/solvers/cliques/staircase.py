@@ -1,10 +1,10 @@
 """Cliques of L-shaped chains, chosen by the dynamic program of Boothby, King and Roy.
 
-A staircase of width w has w *steps*. Each step pairs the arms of one vertical and one horizontal
-band into chains. Its vertical arms cross the horizontal bands of the earlier steps, and its
-horizontal arms the vertical bands of the later ones. These bands form a rectangle, which gains a
-row and loses a column with each step, at any of its four corners. What a step can add depends only
-on its rectangle and corner.
+A staircase of width w has w *stairs*. Each pairs the arms of one vertical and one horizontal band
+into chains. Its vertical arms cross the horizontal bands of the earlier stairs, and its horizontal
+arms the vertical bands of the later ones. These bands form a rectangle, which gains a row and loses
+a column with each stair, at any of its four corners. What a stair can add depends only on its
+rectangle and corner.
 
 After a near miss, a local search changes which wire yields where a coupler is missing.
 """
@@ -32,32 +32,32 @@ class Staircase(NamedTuple):
 
     Attributes:
         grid: The arms that they were chosen from.
-        bands: A row of vertical and a row of horizontal bands, with a column for each step.
-        step: Each chain's step, in rising order.
+        bands: A row of vertical and a row of horizontal bands, with a column for each stair.
+        stair: Each chain's stair, in rising order.
         k: Per side, each chain's wire within its band.
         length: Each chain's qubits.
     """
 
     grid: ArmGrid
     bands: Ints
-    step: Ints
+    stair: Ints
     k: Ints
     length: Ints
 
     @property
     def size(self) -> int:
         """How many chains there are."""
-        return len(self.step)
+        return len(self.stair)
 
     @property
     def width(self) -> int:
-        """How many steps there are."""
+        """How many stairs there are."""
         return self.bands.shape[1]
 
     def spans(self, size: int) -> Records:
         """Return the spans of the shortest chains, each cut back to what they need."""
         kept = np.sort(np.argsort(self.length, kind="stable")[:size])
-        bands, k, spans = self.bands[:, self.step[kept]], self.k[:, kept], absent_spans(size)
+        bands, k, spans = self.bands[:, self.stair[kept]], self.k[:, kept], absent_spans(size)
         # The first chain's vertical arm would cross no other chain, nor the last's horizontal arm.
         for side, needed in enumerate((slice(1, None), slice(-1))):
             arms, ours = self.grid.sides[side], spans[side::2][needed]
@@ -73,7 +73,7 @@ def best_staircase(grid: ArmGrid, width: int, limit: int | None) -> Staircase:
 
     Args:
         grid: The chip.
-        width: How many steps there are; at most the bands of either side.
+        width: How many stairs there are; at most the bands of either side.
         limit: The longest chain that is allowed, if there is a limit.
     """
     bands = _best_corners(grid, width, limit)
@@ -81,7 +81,7 @@ def best_staircase(grid: ArmGrid, width: int, limit: int | None) -> Staircase:
 
 
 def crossed_bands(bands: Ints, side: int) -> Ints:
-    """Return two rows: the first and the last band that one side's arms cross in each step."""
+    """Return two rows: the first and the last band that one side's arms cross in each stair."""
     order = slice(None, None, 1 if side == VERTICAL else -1)
     others = bands[1 - side, order]
     return np.array([np.minimum.accumulate(others), np.maximum.accumulate(others)])[:, order]
@@ -91,9 +91,9 @@ def _best_corners(grid: ArmGrid, width: int, limit: int | None) -> Ints:
     """Return the bands of the best staircase."""
     vertical, horizontal = grid.sides
     best = np.zeros((vertical.num_bands - width + 1, horizontal.num_bands + 1), np.int32)
-    totals = []  # per step: [right, bottom, x, y], for the rectangle whose top left is at x, y
-    for step in range(width):
-        total = _worth(grid, width - 1 - step, step, limit)
+    totals = []  # per stair: [right, bottom, x, y], for the rectangle whose top left is at x, y
+    for stair in range(width):
+        total = _worth(grid, width - 1 - stair, stair, limit)
         total[:, 0] += best[:, 1:]
         total[:, 1] += best[:, :-1]
         totals.append(total)
@@ -102,7 +102,7 @@ def _best_corners(grid: ArmGrid, width: int, limit: int | None) -> Ints:
 
     x, y = map(int, np.unravel_index(best.argmax(), best.shape))
     corners = []
-    for step, total in reversed(list(enumerate(totals))):
+    for stair, total in reversed(list(enumerate(totals))):
         _, right, bottom = max(
             (total[right, bottom, x - 1 + right, y], right, bottom)
             for right in (0, 1)
@@ -110,13 +110,13 @@ def _best_corners(grid: ArmGrid, width: int, limit: int | None) -> Ints:
             if 0 <= x - 1 + right < total.shape[2]
         )
         x += right - 1
-        corners.append((x + right * (width - 1 - step), y + bottom * step))
+        corners.append((x + right * (width - 1 - stair), y + bottom * stair))
         y += 1 - bottom
     return np.array(corners[::-1]).T
 
 
 def _worth(grid: ArmGrid, across: int, down: int, limit: int | None) -> Ints:
-    """Return what a step adds at each corner of each rectangle of this shape."""
+    """Return what a stair adds at each corner of each rectangle of this shape."""
     vertical, vertical_least = _edges(grid.sides[VERTICAL], across, down)
     horizontal, horizontal_least = _edges(grid.sides[HORIZONTAL], down, across)
     v_working, v_short = vertical[:, :, None]
@@ -141,7 +141,7 @@ def _edges(arms: Arms, apart: int, reach: int) -> tuple[Ints, Ints]:
 
 
 def _pair_arms(grid: ArmGrid, bands: Ints, limit: int | None) -> tuple[Ints, Ints, Ints]:
-    """Return each chain's step, its wire within the band of each side, and its length."""
+    """Return each chain's stair, its wire within the band of each side, and its length."""
     band_size = min(arms.band_size for arms in grid.sides)
     tables = [a.lengths(bands[s], *crossed_bands(bands, s)) for s, a in enumerate(grid.sides)]
     k = np.array([table.argsort(kind="stable")[:, :band_size] for table in tables])
@@ -151,9 +151,13 @@ def _pair_arms(grid: ArmGrid, bands: Ints, limit: int | None) -> tuple[Ints, Int
     for tried in range(1, band_size + 1):
         longest = (vertical[:, :tried] + horizontal[:, tried - 1 :: -1]).max(axis=1)
         count[longest <= (limit or UNUSABLE - 1)] = tried
-    step, i = ranges(np.zeros_like(count), count)
-    j = count[step] - 1 - i
-    return step, np.array([k[0, step, i], k[1, step, j]]), vertical[step, i] + horizontal[step, j]
+    stair, i = ranges(np.zeros_like(count), count)
+    j = count[stair] - 1 - i
+    return (
+        stair,
+        np.array([k[0, stair, i], k[1, stair, j]]),
+        vertical[stair, i] + horizontal[stair, j],
+    )
 
 
 def enlarge(
@@ -175,7 +179,7 @@ def enlarge(
 
 
 def _sides_to_block(staircase: Staircase, rng: np.random.Generator) -> Ints:
-    """Return a side for each missing coupler, so that these steps lose few chains."""
+    """Return a side for each missing coupler, so that these stairs lose few chains."""
     counts, arms, matters = zip(*(_arms_at_stake(staircase, side) for side in (0, 1)), strict=True)
     yielding = np.select(matters, (HORIZONTAL, VERTICAL), staircase.grid.random_sides(rng))
 
@@ -188,11 +192,11 @@ def _sides_to_block(staircase: Staircase, rng: np.random.Generator) -> Ints:
     while conflicts:
         merit = {}
         for arm, degree in Counter(arm for pair in conflicts.values() for arm in pair).items():
-            side, step, _ = arm
-            is_spare = counts[side][step] > counts[1 - side][step]
+            side, stair, _ = arm
+            is_spare = counts[side][stair] > counts[1 - side][stair]
             merit[arm] = degree * luck[arm] / (_SPARE_COST if is_spare else 1)
-        side, step, _ = lost = max(merit, key=merit.__getitem__)
-        counts[side][step] -= 1
+        side, stair, _ = lost = max(merit, key=merit.__getitem__)
+        counts[side][stair] -= 1
         for coupler in [coupler for coupler, pair in conflicts.items() if lost in pair]:
             yielding[coupler] = side
             del conflicts[coupler]
@@ -203,13 +207,13 @@ def _arms_at_stake(staircase: Staircase, side: int) -> tuple[list[int], Ints, Fl
     """Describe one side of a staircase, as if no coupler between two wires were missing.
 
     Returns:
-        How many arms work in each step; for each missing coupler, the step and k of its wire; and
+        How many arms work in each stair; for each missing coupler, the stair and k of its wire; and
         whether the coupler lies on a working arm.
     """
     arms, bands = staircase.grid.sides[side], staircase.bands[side]
     first, last = crossed_bands(staircase.bands, side)
     works = arms.lengths(bands, first, last, blocked=arms.qubit == DEAD) < UNUSABLE
     band, k, other = staircase.grid.missing[side]
-    step = (band[:, None] == bands).argmax(axis=1)
-    is_crossed = (bands[step] == band) & (first[step] <= other) & (other <= last[step])
-    return works.sum(axis=1).tolist(), np.stack([step, k], axis=1), is_crossed & works[step, k]
+    stair = (band[:, None] == bands).argmax(axis=1)
+    is_crossed = (bands[stair] == band) & (first[stair] <= other) & (other <= last[stair])
+    return works.sum(axis=1).tolist(), np.stack([stair, k], axis=1), is_crossed & works[stair, k]

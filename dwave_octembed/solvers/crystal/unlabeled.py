@@ -52,7 +52,7 @@ _LEVELS = 8  # into which similarities are sorted, from 0 to 1
 _LEAST_SIMILARITY = 0.1  # of two arcs
 
 
-class _Trial(NamedTuple):
+class _Candidate(NamedTuple):
     """A map of the patch that may be a translation."""
 
     image: Ints
@@ -201,9 +201,11 @@ def _find_translations(graph: IndexGraph) -> tuple[list[Ints], Ints]:
     is_near[order[:_PATCH_SIZE]] = True
     patch = graph.edges[is_near[graph.edges].all(axis=1)]
     images = (_grow(bearings, middle, goal, is_near) for goal in order[1:_GOALS])
-    trials = [trial for image in images if (trial := _judge(image, patch, graph, position))]
+    candidates = [
+        candidate for image in images if (candidate := _judge(image, patch, graph, position))
+    ]
     translations = []
-    for image in _shortest_independent(trials):
+    for image in _shortest_independent(candidates):
         # A map that began with a wrong goal may have fallen into step further out.
         sure = order[_surest_part(graph, image)[order] != UNMAPPED]
         start = sure[len(sure) // 2] if len(sure) else middle
@@ -220,7 +222,7 @@ def _has_short_cycles(graph: IndexGraph, hops: Ints, order: Ints) -> bool:
     return core.num_edges - core.num_nodes + 1 >= _LEAST_CYCLES * core.num_nodes
 
 
-def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Trial | None:
+def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Candidate | None:
     """Return how well a map keeps the patch's edges, or None if it is no translation."""
     mapped = patch[(image[patch] != UNMAPPED).all(axis=1)]
     kept = mapped[graph.has_edges(*image[mapped].T)]
@@ -231,21 +233,21 @@ def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Tria
         return None
     before, after = (position[ends[:, 0]] - position[ends[:, 1]] for ends in (kept, image[kept]))
     agreeing = np.count_nonzero(before * after > 0) - np.count_nonzero(before * after < 0)
-    return _Trial(image, broken / len(kept), agreeing / np.count_nonzero(before), len(kept))
+    return _Candidate(image, broken / len(kept), agreeing / np.count_nonzero(before), len(kept))
 
 
-def _shortest_independent(trials: list[_Trial]) -> list[Ints]:
+def _shortest_independent(candidates: list[_Candidate]) -> list[Ints]:
     """Return the best of the maps, without those that are made of the better ones."""
-    if not trials:
+    if not candidates:
         return []
     factor, slack = _BROKEN_EXCESS
-    fewest = min(trial.broken for trial in trials)
-    sound = [trial for trial in trials if trial.broken <= factor * fewest + slack]
-    best, *others = sorted(sound, key=lambda trial: -trial.similarity * trial.kept)
+    fewest = min(candidate.broken for candidate in candidates)
+    sound = [candidate for candidate in candidates if candidate.broken <= factor * fewest + slack]
+    best, *others = sorted(sound, key=lambda candidate: -candidate.similarity * candidate.kept)
     found = [best.image]
-    for trial in others:
-        if len(found) < _DIMENSIONS and trial.similarity >= _AS_SIMILAR * best.similarity:
-            found += [trial.image] if _is_independent(trial.image, found) else []
+    for candidate in others:
+        if len(found) < _DIMENSIONS and candidate.similarity >= _AS_SIMILAR * best.similarity:
+            found += [candidate.image] if _is_independent(candidate.image, found) else []
     return found
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.backtracking import UNPLACED, Backtracker, Host, Sites
 from dwave_octembed._core.graph import neighbor_lists
+from dwave_octembed.hardware.backtracking import UNPLACED, Backtracker, Domain, Host
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.texture import Texture, cycles_of
 from dwave_octembed.model.chains import ChainEmbedding
@@ -46,7 +46,7 @@ class BacktrackEmbed:
             return search.steps < min(first_step + patience, budget)
 
         for root in np.argsort(-problem.degrees, kind="stable").tolist():
-            while search.site[root] == UNPLACED:
+            while search.shore[root] == UNPLACED:
                 if search.steps >= budget or context.deadline.expired:
                     return None
                 first_step, placed_before = search.steps, search.num_placed
@@ -54,10 +54,10 @@ class BacktrackEmbed:
                     search.retract()
         if search.num_placed < problem.num_nodes:
             return None
-        return ChainEmbedding(problem, chip, ([qubit] for qubit in search.site))
+        return ChainEmbedding(problem, chip, ([qubit] for qubit in search.shore))
 
 
-def _start(chip: Chip, used: set[int], rng: random.Random) -> Sites:
+def _start(chip: Chip, used: set[int], rng: random.Random) -> Domain:
     """Return the roomiest of a few free qubits."""
     couplers = neighbor_sets(chip)
     sample = {rng.randrange(chip.graph.num_nodes) for _ in range(_SAMPLED_STARTS)} - used

@@ -117,7 +117,7 @@ def _beside(qubit: int, chip: Chip, context: Context) -> int:
     return int(context.rng.choice(np.append(chip.graph.neighbors(qubit), qubit)))
 
 
-class _State(NamedTuple):
+class _Eviction(NamedTuple):
     qubit: Ints  # per variable, or WAITING
     owner: Ints  # per qubit, or _FREE
     waiting: Ints  # the variables without a qubit come first
@@ -166,7 +166,7 @@ def complete(
     placed = np.flatnonzero(qubits != WAITING)
     owner = np.full(target.num_nodes, _FREE, np.int32)
     owner[qubits[placed]] = placed
-    state = _State(
+    state = _Eviction(
         qubit=qubits.astype(np.int32),
         owner=owner,
         waiting=np.argsort(qubits != WAITING, kind="stable").astype(np.int32),
@@ -188,7 +188,7 @@ def complete(
 
 
 @kernel
-def _run(problem: Adjacency, target: Adjacency, state: _State, moves: int) -> None:
+def _run(problem: Adjacency, target: Adjacency, state: _Eviction, moves: int) -> None:
     counts = state.counts
     for _ in range(moves):
         if counts[0] == 0:
@@ -212,7 +212,7 @@ def _run(problem: Adjacency, target: Adjacency, state: _State, moves: int) -> No
 
 
 @step
-def _cheapest_qubit(problem: Adjacency, target: Adjacency, state: _State, variable: int) -> int:
+def _cheapest_qubit(problem: Adjacency, target: Adjacency, state: _Eviction, variable: int) -> int:
     """Return the best qubit next to a placed neighbour, or ``_NO_QUBIT`` if there is none."""
     arcs = range(problem.start[variable], problem.start[variable + 1])
     parent = state.parent[variable]
@@ -249,7 +249,9 @@ def _cheapest_qubit(problem: Adjacency, target: Adjacency, state: _State, variab
 
 
 @step
-def _take(problem: Adjacency, target: Adjacency, state: _State, variable: int, qubit: int) -> None:
+def _take(
+    problem: Adjacency, target: Adjacency, state: _Eviction, variable: int, qubit: int
+) -> None:
     if state.owner[qubit] != _FREE:
         _evict(state, state.owner[qubit])
         state.price[qubit] += _CONTEST_PRICE
@@ -265,7 +267,7 @@ def _take(problem: Adjacency, target: Adjacency, state: _State, variable: int, q
 
 
 @step
-def _evict(state: _State, variable: int) -> None:
+def _evict(state: _Eviction, variable: int) -> None:
     state.owner[state.qubit[variable]] = _FREE
     state.qubit[variable] = WAITING
     state.waiting[state.counts[0]] = variable

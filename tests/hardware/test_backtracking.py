@@ -4,8 +4,8 @@ import networkx as nx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dwave_octembed._core.backtracking import Backtracker, Host
 from dwave_octembed._core.graph import NeighborSets
+from dwave_octembed.hardware.backtracking import Backtracker, Host
 
 
 @given(st.integers(3, 7), st.floats(0, 0.6), st.floats(0.2, 0.7), st.integers(0, 10**6))
@@ -13,7 +13,7 @@ def test_it_finds_a_subgraph_exactly_when_brute_force_does(size, density, host_d
     tree = nx.random_labeled_tree(size, seed=seed)
     graph = nx.compose(tree, nx.gnp_random_graph(size, density, seed))
     target = nx.gnp_random_graph(8, host_density, seed + 1)
-    table = NeighborSets(lambda site: list(target[site]))
+    table = NeighborSets(lambda shore: list(target[shore]))
     neighbors = [list(graph[node]) for node in range(size)]
     search = Backtracker(neighbors, Host(table, table), random.Random(seed))
 
@@ -21,5 +21,5 @@ def test_it_finds_a_subgraph_exactly_when_brute_force_does(size, density, host_d
 
     assert found == nx.isomorphism.GraphMatcher(target, graph).subgraph_is_monomorphic()
     if found:
-        assert len(set(search.site)) == size
-        assert all(target.has_edge(search.site[u], search.site[v]) for u, v in graph.edges)
+        assert len(set(search.shore)) == size
+        assert all(target.has_edge(search.shore[u], search.shore[v]) for u, v in graph.edges)
