@@ -44,6 +44,7 @@ from .paper.virtual import VirtualHardware as VirtualHardware
 from .samplers.composite import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
 from .search.default import DefaultEmbed as DefaultEmbed
+from .samplers.decomposing import DecomposingSampler as DecomposingSampler
 from .simulator.sampler import SimulatedChipSampler as SimulatedChipSampler
 from .solvers.qubits.polish import Polish as Polish
 from .solvers.router.repair import Repair as Repair

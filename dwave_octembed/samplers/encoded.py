@@ -60,18 +60,25 @@ class EncodedSampling:
         encoding = ConstrainedEncoding(cqm)
         weights, multipliers = given_weights(encoding, penalty), None
         keywords = _with_encoded_start(keywords, encoding)
-        if np.isnan(weights).any():
-            weights, multipliers = rehearsed_weights(
-                encoding, weights, self._rehearsal(encoding.to_bqm(np.ones(len(weights))), keywords)
-            )
-        bqm = encoding.to_bqm(weights, multipliers)
-        reads = self.sample(bqm, **keywords)
-        samples = dimod.SampleSet.from_samples_cqm(encoding.decode(reads), cqm, **_extras(reads))
-        counts = samples.record.num_occurrences
-        broken = counts @ ~samples.record.is_satisfied / max(1, counts.sum())
-        report = {"weights": weights.tolist(), "broken": broken.tolist()}
-        samples.info["encoding"] = report | _sizes(bqm, encoding)
-        return samples
+        bqm, is_reused = encoding.to_bqm(np.nan_to_num(weights, nan=1)), True
+        if not bqm.num_variables:
+            weights = np.nan_to_num(weights)
+        elif np.isnan(weights).any():
+            rehearsal, is_reused = self._rehearsal(bqm, keywords)
+            weights, multipliers = rehearsed_weights(encoding, weights, rehearsal)
+            bqm = encoding.to_bqm(weights, multipliers)
+
+        def decode(reads: dimod.SampleSet) -> dimod.SampleSet:
+            samples = dimod.SampleSet.from_samples_cqm(encoding.decode(reads), cqm, **_extras(reads))
+            counts = samples.record.num_occurrences
+            broken = counts @ ~samples.record.is_satisfied / max(1, counts.sum())
+            report = {"weights": weights.tolist(), "broken": broken.tolist()}
+            samples.info["encoding"] = report | _sizes(bqm, encoding)
+            if not is_reused and "embedding_context" in samples.info:
+                samples.info["embedding_context"]["reused"] = False  # the rehearsal searched
+            return samples
+
+        return self._sample_decoded(bqm, keywords, decode)
 
     def sample_poly(self, polynomial: dimod.BinaryPolynomial, **keywords: Any) -> dimod.SampleSet:
         """Reduce a polynomial to a QUBO exactly, sample that, and return the polynomial's samples.
@@ -94,14 +101,17 @@ class EncodedSampling:
         """
         _check_type("polynomial", polynomial, dimod.BinaryPolynomial)
         encoding = encode_polynomial(polynomial, len(self.target_structure[0]))
-        reads = self.sample(encoding.bqm, **_with_encoded_start(keywords, encoding))
-        values = encoding.decode(reads)
-        samples = dimod.SampleSet.from_samples(
-            values, polynomial.vartype, polynomial.energies(values), **_extras(reads)
-        )
-        report = {"reduction": encoding.reduction}
-        samples.info["encoding"] = report | _sizes(encoding.bqm, encoding)
-        return samples
+
+        def decode(reads: dimod.SampleSet) -> dimod.SampleSet:
+            values = encoding.decode(reads)
+            samples = dimod.SampleSet.from_samples(
+                values, polynomial.vartype, polynomial.energies(values), **_extras(reads)
+            )
+            report = {"reduction": encoding.reduction}
+            samples.info["encoding"] = report | _sizes(encoding.bqm, encoding)
+            return samples
+
+        return self._sample_decoded(encoding.bqm, _with_encoded_start(keywords, encoding), decode)
 
     def sample_hising(
         self, h: Mapping[Hashable, float], J: Mapping[Any, float], **keywords: Any
@@ -113,9 +123,26 @@ class EncodedSampling:
         """Do as :meth:`sample_poly`, for biases on tuples of any number of binary variables."""
         return self.sample_poly(dimod.BinaryPolynomial.from_hubo(H), **keywords)
 
-    def _rehearsal(self, bqm: dimod.BinaryQuadraticModel, keywords: Mapping[str, Any]) -> Rehearsal:
-        """Return a classical stand-in for ``sample``, for models with this one's interactions."""
-        return anneal_without_chains
+    def _rehearsal(self, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> tuple[Rehearsal, bool]:
+        """Return a classical stand-in for ``sample``, and whether it needed no search for chains.
+
+        It serves all models with this one's interactions.
+        """
+        return anneal_without_chains, True
+
+    def _sample_decoded(
+        self,
+        bqm: dimod.BQM,
+        keywords: Mapping[str, Any],
+        decode: Callable[[dimod.SampleSet], dimod.SampleSet],
+    ) -> dimod.SampleSet:
+        try:
+            reads = self.sample(bqm, **keywords)
+        except Exception as error:
+            if isinstance(carried := getattr(error, "samples", None), dimod.SampleSet):
+                error.samples = decode(carried)  # type: ignore[attr-defined]
+            raise
+        return decode(reads)
 
 
 def _check_type(name: str, model: Any, kind: type) -> None:

@@ -7,7 +7,7 @@ from tests.processes import run_python
 
 PUBLIC_NAMES = """
     AnnealReduce Biclique ChainConstraints ChainEmbedding ChainPass Chip ConstraintError Context
-    CrowdedEmbed Deadline DefaultEmbed Embedder
+    CrowdedEmbed Deadline DecomposingSampler DefaultEmbed Embedder
     EmbeddingResult ExchangeReduce FastOCTEmbed GeometricEmbed KlymkoEmbed LazyOCTEmbeddingComposite
     NativeEmbed OCTEmbed OCTEmbeddingComposite Pipeline Polish Problem
     QubitReduce Reduction Repair
