@@ -30,9 +30,9 @@ class Folding:
 
     Example:
         >>> triangle = np.array([0, 1, 0]), np.array([1, 2, 2]), np.ones(3)
-        >>> folding = Folding(np.array([0.0, 0, -1]), triangle)
+        >>> folding = Folding(np.array([0.5, 0, -1]), triangle)
         >>> len(folding.kept), float(folding.bqm.offset), folding.restore(np.ones((1, 0))).tolist()
-        (0, -2.0, [[1, -1, 1]])
+        (0, -2.5, [[-1, 1, 1]])
     """
 
     def __init__(self, h: Floats, couplings: tuple[Ints, Ints, Floats]) -> None:
@@ -52,7 +52,9 @@ class Folding:
                 self._remove(spin)
 
         self.kept = np.setdiff1d(np.arange(len(h)), np.array(list(self._removed), int))
-        pairs = [(u, v, j) for u, row in enumerate(self._neighbors) for v, j in row.items() if u < v]
+        pairs = [
+            (u, v, j) for u, row in enumerate(self._neighbors) for v, j in row.items() if u < v
+        ]
         first, second, biases = np.reshape(pairs, (-1, 3)).T
         quadratic = np.searchsorted(self.kept, first), np.searchsorted(self.kept, second), biases
         self.bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
@@ -78,7 +80,11 @@ class Folding:
         return size >= self._pull[spin] and size >= sum(map(abs, self._neighbors[spin].values()))
 
     def _remove(self, spin: int) -> None:
-        h, neighbors, is_fixed = self._h[spin], dict(self._neighbors[spin]), self._is_outweighed(spin)
+        h, neighbors, is_fixed = (
+            self._h[spin],
+            dict(self._neighbors[spin]),
+            self._is_outweighed(spin),
+        )
         for v, bias in neighbors.items():
             self._add_coupling(spin, v, -bias)
         self._removed[spin] = {} if is_fixed else neighbors

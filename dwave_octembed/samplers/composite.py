@@ -18,6 +18,7 @@ from dwave.system.warnings import ChainBreakWarning, WarningAction, as_action
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.checks import check_count, warn_caller
 from dwave_octembed.api.find import find_embedding
+from dwave_octembed.encoding.rehearsal import Rehearsal
 from dwave_octembed.samplers import strength, tuning
 from dwave_octembed.samplers.cache import ChainCache, Memory
 from dwave_octembed.samplers.chain_map import ChainMap
@@ -221,11 +222,9 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         settings = self.tuning_reads, tuning.pilot_settings(keywords, method, rehearsed.ocean)
         return self._choices.recall(ising, chain_map, settings, tune).within(limits)
 
-    def _rehearsal(
-        self, bqm: dimod.BQM, keywords: Mapping[str, Any]
-    ) -> Callable[[dimod.BQM, int, int, int], Ints]:
+    def _rehearsal(self, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> tuple[Rehearsal, bool]:
         """Return a function that anneals models like this one classically, through its chains."""
-        found, _ = self._chains_for(bqm, self._finder(keywords.get("embedding_parameters")))
+        found, is_reused = self._chains_for(bqm, self._finder(keywords.get("embedding_parameters")))
         given = keywords.get("chain_strength")
         given = None if _is_tuned(given) else given
 
@@ -238,7 +237,7 @@ class _Composite(EncodedSampling, EmbeddingComposite):
             spins = chain_map.vote(reads)[0].reshape(-1, like.num_variables)
             return spins if like.vartype is dimod.SPIN else (spins + 1) // 2
 
-        return anneal
+        return anneal, is_reused
 
 
 class OCTEmbeddingComposite(_Composite):

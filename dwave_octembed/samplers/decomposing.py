@@ -50,6 +50,8 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
         -780.0
     """
 
+    _weight_margin = 2.0  # this search finds infeasible minima that a brief anneal overlooks
+
     def __init__(
         self, child: dimod.Sampler, embedding_parameters: Mapping[str, Any] | None = None
     ) -> None:
@@ -201,7 +203,9 @@ class _Chip:
 
         pairs = zip(first.tolist(), second.tolist(), strict=True)
         as_clique = state.is_dense and not self._may_fit
-        self._chains = self._embed(len(h), itertools.combinations(range(len(h)), 2) if as_clique else pairs)
+        self._chains = self._embed(
+            len(h), itertools.combinations(range(len(h)), 2) if as_clique else pairs
+        )
         if self._may_fit:
             self._may_fit = self._chains is not None
         elif self._chains is None:

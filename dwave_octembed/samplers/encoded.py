@@ -12,11 +12,13 @@ from dwave_octembed.encoding.rehearsal import Rehearsal, anneal_without_chains
 from dwave_octembed.encoding.weights import given_weights, rehearsed_weights
 
 
+@dimod.PolySampler.register
 class EncodedSampling:
     """Builds ``sample_cqm`` and the methods of ``dimod.PolySampler`` on a ``sample``."""
 
     sample: Callable[..., dimod.SampleSet]
     target_structure: Any
+    _weight_margin = 1.0  # the factor on the rehearsed weights
 
     def sample_cqm(
         self,
@@ -65,11 +67,14 @@ class EncodedSampling:
             weights = np.nan_to_num(weights)
         elif np.isnan(weights).any():
             rehearsal, is_reused = self._rehearsal(bqm, keywords)
-            weights, multipliers = rehearsed_weights(encoding, weights, rehearsal)
+            found, multipliers = rehearsed_weights(encoding, weights, rehearsal)
+            weights = np.where(np.isnan(weights), self._weight_margin * found, weights)
             bqm = encoding.to_bqm(weights, multipliers)
 
         def decode(reads: dimod.SampleSet) -> dimod.SampleSet:
-            samples = dimod.SampleSet.from_samples_cqm(encoding.decode(reads), cqm, **_extras(reads))
+            samples = dimod.SampleSet.from_samples_cqm(
+                encoding.decode(reads), cqm, **_extras(reads)
+            )
             counts = samples.record.num_occurrences
             broken = counts @ ~samples.record.is_satisfied / max(1, counts.sum())
             report = {"weights": weights.tolist(), "broken": broken.tolist()}

@@ -87,7 +87,9 @@ class State:
             state = self.spins[part.spins]
             flips = read != state
             is_inner = flips[first] & flips[second]
-            links = coo_array((j[is_inner] != 0, (first[is_inner], second[is_inner])), (len(h),) * 2)
+            links = coo_array(
+                (j[is_inner] != 0, (first[is_inner], second[is_inner])), (len(h),) * 2
+            )
             _, cluster = connected_components(links, directed=False)
             at_rim = part.model.sum_at_qubits(j * state[first] * state[second] * ~is_inner)
             gains = np.bincount(cluster, 2 * flips * (h * state + at_rim))

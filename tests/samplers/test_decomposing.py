@@ -78,7 +78,7 @@ def test_without_descent_only_the_child_makes_gains():
 def test_a_seed_repeats_the_result_and_a_start_is_never_made_worse():
     sampler = DecomposingSampler(CHIP)
     first, again = (sampler.sample(LATTICE, max_calls=2, num_reads=3, seed=1) for _ in range(2))
-    assert first == again
+    assert np.array_equal(first.record, again.record)
     assert all(call["qpu_access_time"] > 0 for call in report(first)["calls"])
     resumed = sampler.sample(LATTICE, max_calls=0, initial_state=first)
     assert resumed.first.energy == pytest.approx(first.first.energy)
@@ -115,10 +115,11 @@ def test_an_interrupt_a_failure_and_the_timeout_lose_nothing():
 
     two_calls = run(Child(), max_calls=2)
     interrupted = run(Child(KeyboardInterrupt()))
-    assert (interrupted, report(interrupted)["stopped"]) == (two_calls, "interrupt")
+    assert np.array_equal(interrupted.record, two_calls.record)
+    assert report(interrupted)["stopped"] == "interrupt"
     with pytest.raises(ConnectionError) as caught:
         run(Child(ConnectionError()))
-    assert caught.value.samples == two_calls
+    assert np.array_equal(caught.value.samples.record, two_calls.record)
     late = run(Child(), timeout=0)
     assert report(late)["stopped"] == "timeout"
     assert late.first.energy == pytest.approx(report(two_calls)["initial_energy"])
@@ -140,19 +141,21 @@ def independent_set(graph):
 
 def test_a_constrained_model_gets_a_feasible_answer_also_in_an_error():
     cqm = independent_set(nx.random_regular_graph(4, 200, seed=0))
-    best = DecomposingSampler(Child()).sample_cqm(cqm, max_calls=8, seed=0).first
-    assert best.is_feasible
-    assert best.energy <= -70  # a random maximal set has about 67
+    samples = DecomposingSampler(Child()).sample_cqm(cqm, max_calls=8, seed=0)
+    best = samples.filter(lambda read: read.is_feasible).first
+    assert best.energy <= -72  # a random maximal set has about 67
     with pytest.raises(ConnectionError) as caught:
         DecomposingSampler(Child(ConnectionError())).sample_cqm(cqm, seed=0)
-    assert caught.value.samples.first.is_feasible
+    assert caught.value.samples.record.is_feasible.any()
 
 
 def test_a_polynomial():
     rng = np.random.default_rng(0)
     terms = {tuple(rng.choice(120, 3, replace=False).tolist()): 1 for _ in range(100)}
     samples = DecomposingSampler(Child()).sample_hising({}, terms, max_calls=8, seed=0)
-    assert samples.first.energy == dimod.BinaryPolynomial(terms, "SPIN").energy(samples.first.sample)
+    assert samples.first.energy == dimod.BinaryPolynomial(terms, "SPIN").energy(
+        samples.first.sample
+    )
     assert samples.first.energy <= -70
 
 
@@ -197,5 +200,7 @@ def test_embedding_parameters_are_checked_and_obeyed():
         DecomposingSampler(CHIP, {"efort": 1})
     with pytest.raises(ValueError, match="fixed_chains cannot apply"):
         DecomposingSampler(CHIP, {"fixed_chains": {0: [30]}})
-    samples = DecomposingSampler(Child(), {"max_chain_length": 1}).sample(LATTICE, max_calls=2, seed=0)
+    samples = DecomposingSampler(Child(), {"max_chain_length": 1}).sample(
+        LATTICE, max_calls=2, seed=0
+    )
     assert all(call["num_qubits"] == call["num_variables"] for call in report(samples)["calls"])

@@ -161,7 +161,11 @@ def test_a_polynomial_keeps_its_variables_and_energies(sampler, child, vartype):
 
 def test_hising_and_hubo_on_the_lazy_composite_and_below_dimods():
     lazy = LazyOCTEmbeddingComposite(CHIP)
-    assert lazy.sample_hising({"a": 1}, {("a", "b", "c"): 2}, num_reads=9, seed=0).first.energy == -3
-    assert lazy.sample_hubo({("a", "b", "c"): -2, ("a",): 1}, num_reads=9, seed=0).first.energy == -1
+    assert (
+        lazy.sample_hising({"a": 1}, {("a", "b", "c"): 2}, num_reads=9, seed=0).first.energy == -3
+    )
+    assert (
+        lazy.sample_hubo({("a", "b", "c"): -2, ("a",): 1}, num_reads=9, seed=0).first.energy == -1
+    )
     scaled = dimod.PolyScaleComposite(OCTEmbeddingComposite(CHIP))
     assert scaled.sample_hising({}, {"abc": 8}, num_reads=9, seed=0).first.energy == -8
