@@ -253,7 +253,7 @@ def _best(runs: list[_Run]) -> _Run:
 
 def _top_energies(runs: list[_Run], count: int) -> Floats:
     """Return the last runs' smoothed energies. A run near a cliff shares in its poor energy."""
-    return smoothed_energies([run.trial for run in runs])[-count:]
+    return smoothed_energies([run.trial for run in runs], _SMOOTHING)[-count:]
 
 
 def _clear_difference(runs: list[_Run]) -> float:
@@ -261,10 +261,10 @@ def _clear_difference(runs: list[_Run]) -> float:
     return math.sqrt(2) * float(np.median([run.error for run in runs]))
 
 
-def smoothed_energies(trials: Sequence[Trial]) -> Floats:
-    """Average each trial's energy with those at nearby strengths, since a few reads are noisy."""
+def smoothed_energies(trials: Sequence[Trial], width: float) -> Floats:
+    """Average each trial's energy with those within so many doublings, as few reads are noisy."""
     places = np.log2([trial.chain_strength for trial in trials])
-    weights = np.maximum(_SMOOTHING - np.abs(places[:, None] - places), 0)
+    weights = np.maximum(width - np.abs(places[:, None] - places), 0)
     return weights @ [trial.mean_energy for trial in trials] / weights.sum(axis=1)
 
 

@@ -22,6 +22,7 @@ DEFAULT_TUNING_READS = 160
 _NUM_PILOTS = 8
 _FEW_BREAKS = 0.01  # with more, a stronger chain may yet be better, whatever the energies say
 _REACH = 16.0  # the factor on the first strength beyond which only energies lead the search
+_SMOOTHING = 0.4  # in doublings: only close neighbours, since the child's cliff is the true one
 _SAME_ENERGY = 1e-9  # as a share of the distance from a random guess
 
 # These keywords say which reads to return. They do not move the best strength.
@@ -113,7 +114,7 @@ def tune(
 
 def _best(trials: list[Trial], start: float, random_energy: float) -> int:
     """Return the place of the lowest energy. Ties go to fewer breaks, then to the start."""
-    energies = smoothed_energies(trials)
+    energies = smoothed_energies(trials, _SMOOTHING)
     lowest = energies.min()
     bar = lowest + _SAME_ENERGY * abs(lowest - random_energy)
 
