@@ -24,7 +24,7 @@ for first, second in borders.edges:
 
 chip = SimulatedChipSampler("pegasus:4")
 sampler = OCTEmbeddingComposite(chip, embedding_parameters={"random_seed": 0})
-best = sampler.sample(bqm, chain_strength="tune", num_reads=100, seed=0).first
+best = sampler.sample(bqm, num_reads=100, seed=0).first
 
 for (region, colour), chosen in best.sample.items():
     if chosen:

@@ -29,8 +29,6 @@ def main() -> None:
     samples = OCTEmbeddingComposite(chip).sample(
         bqm,
         embedding_parameters={"random_seed": 0},
-        # The budget pulls all neighbours the same way, which breaks chains of the default strength.
-        chain_strength="tune",
         num_reads=100,
         seed=0,
         return_embedding=True,
@@ -43,7 +41,9 @@ def main() -> None:
     print(f"qubits: {report['num_qubits']} of {len(chip.nodelist)}")
     print(f"longest chain: {report['max_chain_length']}")
     print(f"embedding time: {report['timing']['search']:.2f} s")
-    print(f"chain strength: {report['chain_strength']:.3f}")
+    # The budget pulls all of a chain's neighbours one way, so the rehearsal finds Ocean's too weak.
+    ratio = report["strength"]["ratio"]
+    print(f"chain strength: {report['chain_strength']:.3f}, {ratio:.1f} times Ocean's")
     print(f"broken chains: {samples.record.chain_break_fraction.mean():.1%}")
     print(f"best energy: {best.energy:.3f} ({samples.first.energy:.3f} before steepest descent)")
     print(f"assets held: {sum(best.sample.values())} (budget {BUDGET})")

@@ -116,7 +116,7 @@ def _slots(name: str, child: Any) -> Sequence[Hashable]:
             f"{name} cannot follow the chains through a {type(last).__name__}, which moves the "
             "qubits: put that composite above this one, or leave it out"
         )
-    qubits = next((s.nodelist for s in reversed(samplers) if hasattr(s, "nodelist")), [])
+    qubits: list[Any] = next((s.nodelist for s in reversed(samplers) if hasattr(s, "nodelist")), [])
     if all(isinstance(qubit, Integral) and int(qubit) >= 0 for qubit in qubits):
         size = last.properties.get("num_qubits", max(qubits, default=-1) + 1)
         if all(qubit < size for qubit in qubits):
@@ -157,7 +157,7 @@ def call_child(child: Any, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> dimod
     if reversers:
         # Ocean's composite leaves the controls as they are, so it rests while we do its work.
         count, keywords[NUM_TRANSFORMS] = 1 if count is None else count, 0
-    if not count:
+    if not count or not bqm.num_variables:
         return child.sample(bqm, **keywords)
 
     rng = reversers[0].rng if reversers else np.random.default_rng(seed)
@@ -177,7 +177,9 @@ def _reversed_model(bqm: dimod.BQM, flipped: Flags) -> dimod.BQM:
     spins = bqm.change_vartype(dimod.SPIN, inplace=False)
     h, (first, second, j), offset = spins.to_numpy_vectors(qubits)[:3]
     couplers = first, second, j * sign[first] * sign[second]
-    model = dimod.BQM.from_numpy_vectors(h * sign, couplers, offset, "SPIN", variable_order=qubits)
+    model = dimod.BQM.from_numpy_vectors(
+        h * sign, couplers, float(offset), dimod.SPIN, variable_order=qubits
+    )
     return model.change_vartype(bqm.vartype, inplace=True)
 
 

@@ -171,6 +171,8 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         """Hear of the strength that a call uses."""
 
     def _finder(self, embedding_parameters: Mapping[str, Any] | None = None) -> Finder:
+        if self.target_structure[1] is None:
+            raise ValueError("the child has no structure yet: let it sample a model first")
         # A caller may assign another embedder, or the structure of a QPU that has failed over.
         if self._target.structure is not self.target_structure:
             self._target = Target(self.target_structure)
@@ -318,7 +320,7 @@ class OCTEmbeddingComposite(_Composite):
 
     def _chains_for(self, bqm: dimod.BQM, finder: Finder) -> tuple[Found, bool]:
         if fixed := self._fixed_chains(finder):
-            return fixed, True
+            return fixed.with_keys_of(bqm), True
         return self._cache.chains_for(bqm, finder)
 
 

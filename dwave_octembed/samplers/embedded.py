@@ -61,7 +61,10 @@ class ModelOnChains:
         if strength is None or isinstance(strength, Real):
             strengths = np.full(len(variables), float(strength or 0))
         else:
-            strengths = np.array([strength[v] for v in variables], float)
+            try:
+                strengths = np.array([strength[v] for v in variables], float)
+            except KeyError as missing:
+                raise ValueError(f"chain_strength has no value for {missing}") from None
         if not np.isfinite(strengths).all():
             raise ValueError("chain_strength is infinite or not a number")
         return strengths

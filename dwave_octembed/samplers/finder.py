@@ -15,6 +15,7 @@ from dwave_octembed.api.find import embed, find_embedding
 from dwave_octembed.api.pipeline import Pipeline
 from dwave_octembed.api.result import EmbeddingResult
 from dwave_octembed.api.settings import Settings
+from dwave_octembed.formats.embeddings import match_keys
 from dwave_octembed.jobs.copies import embed_copies
 from dwave_octembed.jobs.mending import check_embedding, mend_embedding
 from dwave_octembed.jobs.partial.call import embed_partial
@@ -55,7 +56,7 @@ class _Structure(EmbeddedStructure):
     def __copy__(self) -> Self:
         duplicate = dict.__new__(type(self))
         dict.update(duplicate, self)
-        vars(duplicate).update(vars(self))
+        duplicate.__dict__.update(vars(self))
         return duplicate
 
     copy = __copy__
@@ -116,6 +117,12 @@ class Found:
         """Return the chains of only these variables, each under its new label."""
         copies = [{new: copy[old] for old, new in labels.items()} for copy in self.copies]
         return replace(self, copies=copies)
+
+    def with_keys_of(self, bqm: dimod.BQM) -> Self:
+        """Return the chains under a model's variables, where JSON has turned those into text."""
+        if all(v in self.chains for v in bqm.variables):
+            return self
+        return replace(self, copies=[match_keys(dict(copy), bqm.variables) for copy in self.copies])
 
     @cached_property
     def _structure(self) -> _Structure:

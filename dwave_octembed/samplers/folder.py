@@ -193,8 +193,9 @@ def _portable(value: Any) -> Any:
 def _portable_definition(value: Any) -> Any:
     """Return a class or a function by the name under which it can be imported."""
     module, name = value.__module__, value.__qualname__
-    if inspect.isfunction(value) and value.__globals__.get(value.__name__) is value:
-        module = value.__globals__["__name__"]  # minorminer's wrapper claims another
+    namespace = getattr(value, "__globals__", {})
+    if namespace.get(value.__name__) is value:
+        module = namespace["__name__"]  # minorminer's wrapper claims another
     elif not _is_at(module, name, value):
         raise TypeError(
             f"another process cannot tell {name} from its like; define it at the top of a module"

@@ -171,6 +171,8 @@ def test_bad_input_names_its_cause(composite, chip):
         composite(chimera_graph(1))
     with pytest.raises(ValueError, match="no structured sampler"):
         composite(dimod.ExactSolver())
+    with pytest.raises(ValueError, match="no structure yet"):
+        composite(LazyOCTEmbeddingComposite(chip)).sample(clique(3))
     with pytest.raises(TypeError, match="find_embedding must be callable"):
         composite(chip, {"random_seed": 0})
     with pytest.raises(TypeError, match="embedding_parameters must be a mapping"):

@@ -57,6 +57,19 @@ def test_bad_chains_are_refused_at_once(embedding, message):
         OCTEmbeddingComposite(PATH, embedding=embedding)
 
 
+def test_keys_that_json_made_text_still_match():
+    sampler = OCTEmbeddingComposite(PATH, embedding={"0": [0, 1], "('x', 1)": [2]})
+    report = context(sampler, dimod.BQM({(0, ("x", 1)): 1}, "SPIN"))
+    assert report["embedding"] == {0: (0, 1), ("x", 1): (2,)}
+
+
+@pytest.mark.parametrize("keywords", [{}, {"copies": 2}, {"embedding": {"a": [0]}}])
+def test_an_empty_model_takes_every_option(keywords):
+    sampler, empty = OCTEmbeddingComposite(PATH, **keywords), dimod.BQM({}, {}, 1.5, "SPIN")
+    samples = sampler.sample(empty, "tune", warnings="save", num_spin_reversal_transforms=2)
+    assert samples.record.energy.tolist() == [1.5] * keywords.get("copies", 1)
+
+
 def test_a_model_that_the_chains_cannot_carry_is_refused_unless_partial():
     chains, triangle = {"a": [0], "b": [1, 2], "c": [3]}, {"ab": 1, "bc": 1, "ac": 2}
     with pytest.raises(MissingChainError):

@@ -128,5 +128,7 @@ def test_bad_arguments_are_named(composite, chip):
         composite(chip, tuning_reads=0)
     with pytest.raises(ValueError, match='chain_strength must be "tune"'):
         composite(chip).sample(clique(6), "auto")
+    with pytest.raises(ValueError, match="chain_strength has no value for 1"):
+        composite(chip, Counting()).sample(clique(6), {0: 1})
     with pytest.raises(ValueError, match="not a number"):
         composite(chip, Counting()).sample(clique(6), np.float32("nan"))
