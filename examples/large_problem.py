@@ -1,64 +1,28 @@
-"""Solve a spin glass that is too large for the chip: without its lightest terms, and in parts."""
-
-import warnings
+"""Solve a spin glass that is too large for the chip, in parts."""
 
 import dimod
-import hybrid
 import networkx as nx
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from dwave_octembed import OCTEmbeddingComposite, SimulatedChipSampler
+from dwave_octembed import DecomposingSampler, SimulatedChipSampler
 
-SPINS, DENSITY, SPINS_IN_A_PART, ITERATIONS = 100, 0.3, 25, 12
+rng = np.random.default_rng(0)
+lattice = nx.grid_2d_graph(25, 25)
+bqm = dimod.BinaryQuadraticModel({edge: rng.normal() for edge in lattice.edges}, "SPIN")
+chip = SimulatedChipSampler("pegasus:5")
+print(f"{bqm.num_variables} spins, and {len(chip.nodelist)} qubits")
 
+samples = DecomposingSampler(chip).sample(bqm, max_calls=12, num_reads=10, seed=0)
 
-def spin_glass() -> dimod.BinaryQuadraticModel:
-    rng = np.random.default_rng(0)
-    graph = nx.gnp_random_graph(SPINS, DENSITY, seed=0)
-    return dimod.BinaryQuadraticModel({edge: rng.normal() for edge in graph.edges}, "SPIN")
-
-
-def sample_what_fits(bqm: dimod.BinaryQuadraticModel, chip: dimod.Sampler) -> dimod.SampleSet:
-    """One run on the chip, with every spin and as much of the weight as there is room for."""
-    sampler = OCTEmbeddingComposite(
-        chip, embedding_parameters={"random_seed": 0, "effort": 0.2}, partial=True
+report = samples.info["decomposition"]
+print(f"energy by descent alone: {report['initial_energy']:.1f}")
+for call in report["calls"]:
+    print(
+        f"  {call['num_variables']:3} spins on {call['num_qubits']:3} qubits: "
+        f"the chip gains {call['chip_gain']:4.1f}, and descent {call['descent_gain']:4.1f}"
     )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        samples = sampler.sample(bqm, num_reads=50, seed=0)
-    for warning in caught:
-        print(warning.message)
-    return samples
+print(f"energy in parts: {samples.first.energy:.1f}")
 
-
-def improve_in_parts(
-    bqm: dimod.BinaryQuadraticModel, chip: dimod.Sampler, start: dimod.SampleSet
-) -> dimod.SampleSet:
-    """Let dwave-hybrid fix all but a few spins, again and again, and sample those on the chip."""
-    sampler = OCTEmbeddingComposite(chip, embedding_parameters={"random_seed": 0, "effort": 0.1})
-    step = (
-        hybrid.EnergyImpactDecomposer(size=SPINS_IN_A_PART, rolling_history=1, traversal="pfs")
-        | hybrid.QPUSubproblemAutoEmbeddingSampler(
-            num_reads=20, qpu_sampler=sampler, sampling_params={"seed": 0}
-        )
-        | hybrid.SplatComposer()
-    )
-    workflow = hybrid.Loop(step | hybrid.TrackMin(output=True), max_iter=ITERATIONS)
-    state = hybrid.State.from_sample(start.first.sample, bqm)
-    return workflow.run(state).result().samples
-
-
-def main() -> None:
-    bqm, chip = spin_glass(), SimulatedChipSampler("pegasus:4")
-    print(f"{bqm.num_variables} spins, {bqm.num_interactions} interactions")
-    samples = sample_what_fits(bqm, chip)
-    print(f"energy from what fits: {samples.first.energy:.1f}")
-    samples = improve_in_parts(bqm, chip, samples)
-    print(f"energy after dwave-hybrid: {samples.first.energy:.1f}")
-    classical = SimulatedAnnealingSampler().sample(bqm, num_reads=10, seed=0)
-    print(f"energy by classical annealing: {classical.first.energy:.1f}")
-
-
-if __name__ == "__main__":
-    main()
+classical = SimulatedAnnealingSampler().sample(bqm, num_reads=10, seed=0)
+print(f"energy by classical annealing: {classical.first.energy:.1f}")

@@ -126,10 +126,25 @@ def test_the_spin_glass_has_chains_of_two_and_a_low_energy():
     assert number_after("best energy:", output) <= 0.95 * number_after("without chains:", output)
 
 
-def test_the_large_problem_is_sampled_in_part_and_then_improved():
+def test_the_large_problem_gets_close_to_classical_annealing():
     output, _ = run("large_problem")
-    assert "were dropped" in output
-    first, improved = number_after("what fits:", output), number_after("dwave-hybrid:", output)
-    classical = number_after("classical annealing:", output)
-    assert improved <= first < 0.7 * classical  # a random guess has the energy 0
-    assert improved < 0.88 * classical
+    assert "625 spins, and 448 qubits" in output
+    descent, parts = number_after("descent alone:", output), number_after("in parts:", output)
+    assert parts < 0.97 * number_after("classical annealing:", output) < descent
+
+
+def test_the_parcels_fit_in_the_fewest_vans():
+    output, variables = run("bin_packing")
+    sizes, vans = variables["PARCELS"], [load.split() for load in re.findall("takes (.*)", output)]
+    assert sorted(parcel for van in vans for parcel in van) == sorted(sizes)
+    assert all(sum(map(sizes.get, van)) <= variables["CAPACITY"] for van in vans)
+    assert len(vans) == number_after("vans:", output) == 3
+    assert number_after("feasible reads:", output) > 40
+
+
+def test_the_formula_is_satisfied():
+    output, variables = run("satisfiability")
+    true = set(map(int, output.split("true:")[1].split()))
+    assert "broken clauses: 0" in output
+    for clause in variables["clauses"]:
+        assert any((v in true) == (value == 1) for v, value in clause.items())
