@@ -30,7 +30,8 @@ _NEARLY_NATIVE = 1.05  # qubits a variable, which no tile with longer chains wil
 # The annealer does as well on a small problem that leaves it room, unless the cell repeats often.
 _SMALL = 400  # variables
 _ROOMY = 1 / 3  # of the chip's qubits
-_LEAST_REPEATS, _LEAST_REPEATS_IF_UNEVEN = 9, 25  # uneven: folded, or with edges that do not repeat
+_LEAST_REPEATS = 9
+_AMPLE_REPEATS = 25  # with fewer, the cell must be plain, and only the shortest chains are tried
 
 _LAYINGS = 3  # of tiles with the same longest chain
 _ROOMIER = 0.1  # spare qubits per site that make a tile worth laying after another
@@ -64,21 +65,25 @@ class CrystalEmbed:
     def __call__(self, problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
         crystals = read_crystals(problem) if chip.wires else []
         wants_even_chains = context.uniform_chains or context.max_chain_length is not None
-        if problem.num_nodes < _SMALL and not wants_even_chains:
+        is_small = problem.num_nodes < _SMALL and not wants_even_chains
+        if is_small:
             crystals = [crystal for crystal in crystals if _repeats_enough(crystal)]
         geometry = read_chip_crystal(chip) if crystals else None
         if geometry is None:
             return None
 
         size = min(problem.num_nodes, self.largest_size)
+        length_ranges = list(_length_ranges(crystals, geometry, context))
         if wants_even_chains or not _is_roomy(2 * problem.num_nodes, chip):
             size = max(size, self.usual_size)
+        elif is_small and all(crystal.repeats < _AMPLE_REPEATS for crystal in crystals):
+            length_ranges = length_ranges[:1]
         breadth = min(size * max(context.effort, 1) / self.usual_size, 1)
         work = self.work * context.effort * size
         unconstrained = replace(context, constraints=ChainConstraints())
         shapes = Shapes(crystals, geometry, context.deadline, breadth)
         tiler = _Tiler(problem, chip, geometry, _TRIMMING_SHARE * work, unconstrained)
-        for lengths in _length_ranges(crystals, geometry, context):
+        for lengths in length_ranges:
             share = _NATIVE_SHARE if lengths[-1] == 1 else 1
             tiler.try_tiles(Contest(geometry, lengths, context).find_tiles(shapes, share * work))
             if tiler.is_done(lengths[-1]):
@@ -87,9 +92,8 @@ class CrystalEmbed:
 
 
 def _repeats_enough(crystal: Crystal) -> bool:
-    is_uneven = crystal.num_layers > 1 or crystal.num_irregular > 0
-    repeats = len(crystal.site) / crystal.num_sites
-    return repeats >= (_LEAST_REPEATS_IF_UNEVEN if is_uneven else _LEAST_REPEATS)
+    is_plain = crystal.num_layers == 1 and not crystal.num_irregular
+    return crystal.repeats >= (_LEAST_REPEATS if is_plain else _AMPLE_REPEATS)
 
 
 def _is_roomy(num_qubits: int, chip: Chip) -> bool:

@@ -190,6 +190,11 @@ class Crystal:
         """How many sites a cell has."""
         return int(self.site.max()) + 1
 
+    @property
+    def repeats(self) -> float:
+        """How often the problem has each of them."""
+        return len(self.site) / self.num_sites
+
 
 def find_cell(coordinates: Coordinates, plane: Plane) -> Crystal | None:
     """Return the crystal with the smallest cell that has no needless bonds, or None.
