@@ -62,7 +62,6 @@ def faulty_pegasus(seed: int) -> nx.Graph:
 FAMILIES: dict[str, Callable[[int], Case]] = {
     "dense": lambda s: Case(weighted(nx.gnp_random_graph(60, 0.8, s), s), chip(s)),
     "sparse": lambda s: Case(weighted(nx.gnp_random_graph(120, 0.08, s), s), chip(s)),
-    "cliques just too large": lambda s: Case(nx.complete_graph((41, 27, 26)[s % 3]), chip(s)),
     "grids among zeros": lambda s: Case(under_noise(nx.grid_graph((9, 11 + s)), 0, s), chip(s)),
     "grids under noise": lambda s: Case(under_noise(nx.grid_graph((9, 11 + s)), 0.005, s), chip(s)),
     "cubes at faults": lambda s: Case(nx.grid_graph((12, 4, 4 + s % 2)), faulty_pegasus(s), 2),
@@ -77,10 +76,9 @@ PURPOSES = {
         "tiles": "cubes at faults",
         "cut-off": "no lattice",
         "wires": "dense",
-        "rewire": "cliques just too large",
         "steep cut-off": "grids under noise",
         "hot swaps": "sparse",
-        "swaps": "dense",
+        "swaps": "cubes at faults",
     },
     "variables": {
         "move in": "short chains",
@@ -88,7 +86,7 @@ PURPOSES = {
         "shedding": "sparse",
         "afresh": "no lattice",
         "route in": "sparse",
-        "move in again": "cubes at faults",
+        "move in again": "short chains",
     },
 }
 

@@ -33,8 +33,6 @@ _HOT_WIRES = WireSchedule(
 )
 _COOL_WIRES = replace(_HOT_WIRES, temperature=5, pull=1)
 _WIRE_ROUNDS = 1500
-_PRESSING_WIRES = WireSchedule(temperature=1.6, gives_up=False)
-_PRESSING_ROUNDS = 600
 _HOT_SWAPS, _HOT_MOVES = SwapSchedule((0.45, 0.04)), 4000  # the moves are per qubit
 _COOL_SWAPS, _COOL_MOVES = SwapSchedule((0.1, 0.015)), 600
 
@@ -44,7 +42,6 @@ _STEEP = 0.8  # the ratio of one weight to the one before
 _FULL = 0.7  # the share of the couplers beyond which a cut-off has no chance
 _PRECISION = 0.04  # of a bisection, as a share of the interactions; the annealers find the rest
 _TRIAL = 0.08  # of a full run
-_NEARLY_WHOLE = 0.97  # of the interactions
 _HEAVIEST_ON_WIRES = 100  # in typical weights; sums of penalties must stay within 32 bits
 _DEAREST_LINK = 1000  # likewise
 _HEAVIEST_IN_SWAPS = 1000  # in typical weights
@@ -138,18 +135,12 @@ def squeeze(search: DropInteractions) -> None:
     brief = replace(context.with_time_share(_TRIAL), effort=_TRIAL * context.effort)
 
     def lost_in_trial(entry: tuple[ChainEmbedding, WireSchedule]) -> float:
-        tried = search.offer(_weighted_wires(*entry, _WIRE_ROUNDS, search.weights, brief))
+        tried = search.offer(_weighted_wires(*entry, search.weights, brief))
         return search.loss(tried).weight if tried else math.inf
 
     entries = [(start, _HOT_WIRES) for start in starts] + [(starts[-1], _COOL_WIRES)]
     start, schedule = min(entries, key=lost_in_trial)
-    search.offer(_weighted_wires(start, schedule, _WIRE_ROUNDS, search.weights, context))
-
-
-def press(search: DropInteractions) -> None:
-    """Press for the last few interactions, as the default search does."""
-    plan = _PRESSING_WIRES, _PRESSING_ROUNDS
-    search.offer(_weighted_wires(search.kept, *plan, search.weights, search.context))
+    search.offer(_weighted_wires(start, schedule, search.weights, context))
 
 
 def melt(search: DropInteractions) -> None:
@@ -160,10 +151,6 @@ def melt(search: DropInteractions) -> None:
 def settle(search: DropInteractions) -> None:
     """Let the swap annealer use the couplers and qubits that straight chains leave."""
     _weighted_swaps(search, _COOL_SWAPS, _COOL_MOVES)
-
-
-def _is_nearly_whole(search: DropInteractions) -> bool:
-    return bool(carried(search.kept).mean() > _NEARLY_WHOLE)
 
 
 def _has_long_wires(search: DropInteractions) -> bool:
@@ -177,13 +164,6 @@ ROUTES: tuple[Route[DropInteractions], ...] = (
     Route("tiles", in_one_stage(tiles), suits=is_crystal, time_share=0.25),
     Route("cut-off", in_one_stage(bisect_weights), suits=suits_router, time_share=0.5),
     Route("wires", in_one_stage(squeeze), suits=lambda t: t.on_lattice, time_share=0.7),
-    Route(
-        "rewire",
-        in_one_stage(press),
-        suits=lambda t: t.on_lattice,
-        is_due=_is_nearly_whole,
-        time_share=0.5,
-    ),
     Route(
         "steep cut-off",
         in_one_stage(cut_where_steep),
@@ -199,7 +179,6 @@ ROUTES: tuple[Route[DropInteractions], ...] = (
 def _weighted_wires(
     embedding: ChainEmbedding,
     schedule: WireSchedule,
-    rounds: float,
     weights: Floats,
     context: Context,
 ) -> ChainEmbedding:
@@ -218,7 +197,7 @@ def _weighted_wires(
         link_penalty=float(np.clip(split_loss, 1, _DEAREST_LINK)),
     )
     units = np.maximum(UNIT_WEIGHT * scaled, 1).astype(int)
-    return overfull_wires(embedding, schedule, rounds, context, units)
+    return overfull_wires(embedding, schedule, _WIRE_ROUNDS, context, units)
 
 
 def _weighted_swaps(search: DropInteractions, schedule: SwapSchedule, moves: float) -> None:
