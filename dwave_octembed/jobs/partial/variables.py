@@ -160,7 +160,8 @@ def grow_afresh(search: DropVariables) -> None:
         brief = replace(part.context, tuning=tuning)
         search.embed_part(part, brief if search.traits.on_lattice else impatient(brief))
 
-    _grow(search, embed, patience=2 if search.num_kept <= MODEST else 1)
+    patience = 2 if search.num_kept <= MODEST else 1  # a miss on a large problem is slow
+    _grow(search, embed, patience if search.traits.on_lattice else _ROUTER_FAILURES)
 
 
 def route_in(search: DropVariables) -> None:
