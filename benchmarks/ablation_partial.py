@@ -66,7 +66,6 @@ FAMILIES: dict[str, Callable[[int], Case]] = {
     "grids under noise": lambda s: Case(under_noise(nx.grid_graph((9, 11 + s)), 0.005, s), chip(s)),
     "cubes at faults": lambda s: Case(nx.grid_graph((12, 4, 4 + s % 2)), faulty_pegasus(s), 2),
     "too large cubes": lambda s: Case(nx.grid_graph((12 + s, 5, 5)), faulty_pegasus(s), 2),
-    "fairly dense": lambda s: Case(nx.gnp_random_graph(120, 0.2, s), faulty_pegasus(s)),
     "no lattice": lambda s: Case(weighted(nx.gnp_random_graph(35, 0.3, s), s), kings_graph(10 + s)),
     "short chains": lambda s: Case(nx.random_regular_graph(5, 150, s), chip(s), 2),
 }
@@ -85,7 +84,6 @@ PURPOSES = {
     "variables": {
         "move in": "short chains",
         "tiles": "too large cubes",
-        "shedding": "fairly dense",
         "afresh": "no lattice",
         "route in": "sparse",
         "move in again": "short chains",

@@ -12,7 +12,6 @@ from dwave_octembed.jobs.partial.search import (
     PartialSearch,
     impatient,
     is_crystal,
-    overfull_wires,
     suits_router,
 )
 from dwave_octembed.jobs.partial.tiles import lay_tiles
@@ -22,7 +21,7 @@ from dwave_octembed.search.engine import Route, in_one_stage
 from dwave_octembed.search.starts import no_chains
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.swaps.annealer import SwapSchedule, anneal_swaps
-from dwave_octembed.solvers.wires.annealer import WireSchedule
+from dwave_octembed.solvers.wires.annealer import WireSchedule, anneal_wires
 from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start
 from dwave_octembed.solvers.wires.state import UNIT_WEIGHT
 
@@ -33,6 +32,8 @@ _HOT_WIRES = WireSchedule(
 )
 _COOL_WIRES = replace(_HOT_WIRES, temperature=5, pull=1)
 _WIRE_ROUNDS = 1500
+_FULL_WORK = 25_000  # interactions and variables; larger problems get fewer rounds
+_EXCESS_PRICE = 10  # of a qubit past max_chain_length, in penalties; it may carry several pairs
 _HOT_SWAPS, _HOT_MOVES = SwapSchedule((0.45, 0.04)), 4000  # the moves are per qubit
 _COOL_SWAPS, _COOL_MOVES = SwapSchedule((0.1, 0.015)), 600
 
@@ -195,9 +196,12 @@ def _weighted_wires(
         schedule,
         temperature=schedule.temperature * np.sort(scaled)[-len(heaviest) :].mean(),
         link_penalty=float(np.clip(split_loss, 1, _DEAREST_LINK)),
+        excess_price=_EXCESS_PRICE,
     )
     units = np.maximum(UNIT_WEIGHT * scaled, 1).astype(int)
-    return overfull_wires(embedding, schedule, _WIRE_ROUNDS, context, units)
+    size = problem.num_edges + problem.num_nodes
+    rounds = _WIRE_ROUNDS * min(1, _FULL_WORK / size) ** 0.7
+    return anneal_wires(embedding, schedule, rounds, context, units)
 
 
 def _weighted_swaps(search: DropInteractions, schedule: SwapSchedule, moves: float) -> None:

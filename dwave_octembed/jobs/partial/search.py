@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Floats, Ints
+from dwave_octembed._core.arrays import Floats
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.jobs.partial.salvage import Part, carried, chain_lengths
 from dwave_octembed.model.chains import ChainEmbedding, rank
@@ -22,15 +22,12 @@ from dwave_octembed.search.traits import Traits
 from dwave_octembed.search.warm import given_chains
 from dwave_octembed.solvers.crystal.reading import read_crystals
 from dwave_octembed.solvers.qubits.polish import Polish
-from dwave_octembed.solvers.wires.annealer import WireSchedule, anneal_wires
 
 _TIME_FOR_THE_WHOLE = 0.5  # as a share of the timeout
 _POLISH_EFFORT = 0.05
 _ATTEMPT_EFFORT = 0.15
 _ATTEMPT_TIME = 0.4  # as a share of what is left
 _ATTEMPT_PATIENCE = 3  # max_no_improvement; a part that fits only just is not worth the wait
-_FULL_WORK = 25_000  # interactions and variables; larger problems get fewer rounds
-_EXCESS_PRICE = 10  # of a qubit past max_chain_length, in penalties
 
 
 class Loss(NamedTuple):
@@ -141,21 +138,6 @@ def impatient(context: Context) -> Context:
         effort=_ATTEMPT_EFFORT * context.effort,
         tuning=replace(context.tuning, tries=1, max_no_improvement=patience),
     )
-
-
-def overfull_wires(
-    embedding: ChainEmbedding,
-    schedule: WireSchedule,
-    rounds: float,
-    context: Context,
-    weights: Ints | None = None,
-) -> ChainEmbedding:
-    """Run the wire annealer on a problem that is too large for it to clear its conflicts."""
-    size = embedding.problem.num_edges + embedding.problem.num_nodes
-    rounds *= min(1, _FULL_WORK / size) ** 0.7
-    # It holds to max_chain_length even where a longer chain would carry several interactions.
-    schedule = replace(schedule, excess_price=_EXCESS_PRICE)
-    return anneal_wires(embedding, schedule, rounds, context, weights)
 
 
 def suits_router(traits: Traits) -> bool:

@@ -14,36 +14,20 @@ from dwave_octembed.jobs.partial.search import (
     PartialSearch,
     impatient,
     is_crystal,
-    overfull_wires,
     suits_router,
 )
 from dwave_octembed.jobs.partial.tiles import lay_tiles, nested_boxes
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.context import Context
-from dwave_octembed.model.minors import find_defects
 from dwave_octembed.search.engine import Route, in_one_stage
 from dwave_octembed.search.traits import MODEST, Traits
 from dwave_octembed.solvers.router.repair import Repair
-from dwave_octembed.solvers.wires.annealer import WireSchedule
-from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start
 
 _OVERFULL = 1.1  # sites per working qubit
 _PROMISING = 0.9  # a box is worth a tile if it has this share of the variables that are kept
-_PEELINGS = 1000  # the most batches in which variables are put in order
 _TIME_FOR_A_BOX = 0.5
-_SHORT = 2.5  # the mean chain length up to which moving in rivals the wires
-_FULL = 0.7  # no embedding is likely to put a larger share of the couplers to use
+_SHORT = 2.5  # the mean chain length up to which moving in rivals a fresh search
 _ROUTER_FAILURES = 3
 _TRIES = 2  # of a fresh search; each further try takes twice as long
-
-_SHEDDING_SCHEDULE = WireSchedule(temperature=3, gives_up=False)
-_SHEDDING_ROUNDS = 100  # of one run
-_SHEDDING_TIME = 0.12  # for one run, as a share of what is left
-_SHEDDING_PATIENCE = 7  # runs in a row that may fail to keep more, once some have fitted
-_LEAST_SHED = 0.15  # the share of the variables in conflict that go after a run
-_REGROWTH = 0.005  # the share by which variables that fit grow again; it doubles while they fit
-_DEGREE_BLAME = 0.1  # of each interaction of a variable in conflict, against a missing coupler
-_CAUTION = 0.25  # the share of the variables that go, over the share of the couplers that miss
 
 
 class DropVariables(PartialSearch):
@@ -86,79 +70,14 @@ def tiles(search: DropVariables) -> None:
         search.offer(MoveIn()(min(laid, key=search.loss), search.context))
 
 
-def shed(search: DropVariables) -> None:
-    """Anneal too many variables on the wires, and shed those in conflict until the rest fit."""
-    problem, context = search.problem, search.context
-    part = Part(problem, context, _most_that_might_fit(search))
-    place = geometric_start if search.traits.may_be_local else crowded_start
-    chains = part.lift(place(part.problem, search.chip, part.context))
-    most, fruitless, has_fitted, growth = 0, 0, False, _REGROWTH
-    while fruitless < _SHEDDING_PATIENCE and part.problem.num_edges:
-        brief = part.context.with_time_share(_SHEDDING_TIME)
-        annealed = overfull_wires(part.take(chains), _SHEDDING_SCHEDULE, _SHEDDING_ROUNDS, brief)
-        chains = part.lift(annealed)
-        salvaged = search.offer(chains)
-        kept = np.flatnonzero(chain_lengths(salvaged) if salvaged else ())
-        if search.is_over:
-            return
-        if len(kept) > most:
-            most, fruitless = len(kept), 0
-        elif has_fitted:
-            fruitless += 1
-        if len(kept) == len(part.variables):
-            variables = _widened(problem, kept, math.ceil(growth * len(kept)), context.rng)
-            has_fitted, growth = True, 2 * growth
-        else:
-            variables = _least_blamed(part, annealed, len(part.variables) - len(kept))
-            growth = _REGROWTH
-        part = Part(problem, context, variables)
-
-
-def _most_that_might_fit(search: DropVariables) -> Ints:
-    """Return as many of the sparsest variables as the target's size might allow."""
-    order, target = _sparsest_first(search.problem, search.context), search.chip.graph
-    arrivals = np.sort(np.argsort(order)[search.problem.edges].max(axis=1))
-    count = arrivals[int(_FULL * target.num_edges) :].min(initial=target.num_nodes // 2)
-    return np.sort(order[:count])
-
-
-def _sparsest_first(problem: IndexGraph, context: Context) -> Ints:
-    """Return the variables, in reverse of the order in which removing the busiest takes them."""
-    n = problem.num_nodes
-    load = problem.degrees + context.rng.random(n)
-    load[list(context.constraints.fixed)] -= 2 * n
-    batch, gone = math.ceil(n / _PEELINGS), []
-    for first in range(0, n, batch):
-        count = min(batch, n - first)
-        for v in np.argpartition(load, -count)[-count:].tolist():
-            gone.append(v)
-            load[problem.neighbors(v)] -= 1
-            load[v] = -math.inf
-    return np.array(gone[::-1])
-
-
-def _least_blamed(part: Part, annealed: ChainEmbedding, num_lost: int) -> Ints:
-    """Return the variables without those that have the most conflicts and interactions."""
-    problem = part.problem
-    _, broken, uncovered = find_defects(annealed.chains, problem, annealed.chip.graph)
-    blame = np.bincount(uncovered.ravel(), minlength=problem.num_nodes).astype(float)
-    blame[broken] += problem.degrees[broken] / 2
-    blame += np.maximum(chain_lengths(annealed) - (part.context.max_chain_length or np.inf), 0)
-    blame += np.where(blame > 0, _DEGREE_BLAME * problem.degrees, 0)
-    blame += part.context.rng.random(len(blame)) / 2
-    blame[list(part.context.constraints.fixed)] = 0
-    overload = _CAUTION * problem.num_nodes * len(uncovered) / problem.num_edges
-    count = math.ceil(max(_LEAST_SHED * num_lost, min(overload, num_lost)))
-    return np.sort(part.variables[np.argsort(-blame, kind="stable")[count:]])
-
-
 def grow_afresh(search: DropVariables) -> None:
     """Search afresh for more variables. That finds layouts which annealing does not come upon."""
 
     def embed(part: Part) -> None:
         tuning = replace(part.context.tuning, tries=min(part.context.tuning.tries, _TRIES))
         brief = replace(part.context, tuning=tuning)
-        search.embed_part(part, brief if search.traits.on_lattice else impatient(brief))
+        is_last_step = len(part.variables) <= search.num_kept + 2 and search.traits.on_lattice
+        search.embed_part(part, brief if is_last_step else impatient(brief))
 
     patience = 2 if search.num_kept <= MODEST else 1  # a miss on a large problem is slow
     _grow(search, embed, patience if search.traits.on_lattice else _ROUTER_FAILURES)
@@ -224,18 +143,11 @@ ROUTES: tuple[Route[DropVariables], ...] = (
     Route("move in", _moved_in, time_share=0.2),
     Route("tiles", in_one_stage(tiles), suits=_suits_tiles, time_share=0.7),
     Route(
-        "shedding",
-        in_one_stage(shed),
-        suits=lambda t: t.on_lattice,
-        is_due=_allows_long_chains,
-        time_share=0.8,
-    ),
-    Route(
         "afresh",
         in_one_stage(grow_afresh),
         suits=lambda t: t.is_dense or suits_router(t),
         is_due=_allows_long_chains,
-        time_share=0.5,
+        time_share=0.7,
     ),
     Route(
         "route in",
