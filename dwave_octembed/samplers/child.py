@@ -163,11 +163,11 @@ def call_child(child: Any, bqm: dimod.BQM, keywords: Mapping[str, Any]) -> dimod
     rng = reversers[0].rng if reversers else np.random.default_rng(seed)
     flips = rng.random((count, bqm.num_variables)) > 0.5
     qubits, answers = list(bqm.variables), []
-    for job, flipped in enumerate(flips):
+    for flipped in flips:
         reversed_qubits = {qubits[i] for i in np.flatnonzero(flipped)}
         controls = _reversed_controls(keywords, reversed_qubits, child, bqm.vartype)
-        if job and isinstance(seed, Integral):  # or every job might give the same reads
-            controls["seed"] = int(np.random.default_rng([int(seed), job]).integers(NUM_SEEDS))
+        if seed is not None:  # with one seed, every job might give the same reads
+            controls["seed"] = int(rng.integers(NUM_SEEDS))
         answers.append(child.sample(_reversed_model(bqm, flipped), **controls))
     return dimod.SampleSet.from_future(_Jobs(answers, qubits, flips))
 

@@ -67,7 +67,7 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         self._choices = strength.Choices()
         self._target = Target(self.target_structure)
         self._fixed: Found | None = None
-        self._turns: Memory[None] = Memory(0)
+        self._turns: Memory[None] = Memory(0)  # only for its locks, which survive pickling
 
     def sample(
         self,
@@ -114,9 +114,9 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         if self._copies is not None:
             fields.append("copy")
 
-        # A remote child answers later, and by then the caller may have changed the model.
         began = perf_counter()
         found, is_reused = self._chains_for(bqm, self._finder(embedding_parameters))
+        # A remote child answers later, and by then the caller may have changed the model.
         model = ModelOnChains(bqm.copy(), found)
         method = _with_own_model(chain_break_method, model.chain_map)
         searched = perf_counter()
@@ -127,12 +127,7 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         timing = {"search": searched - began, "strength": perf_counter() - searched}
 
         embedded = model.embedded(choice.value)
-        # An embedder's own structure may have used another.
-        used = (
-            getattr(found.chains, "chain_strength", None)
-            if found.has_own_structure
-            else choice.value
-        )
+        used = model.used_strength(choice.value)
         self._note_strength(found, used)
         if not is_quiet:
             model.warn_of_loss()

@@ -76,6 +76,12 @@ class ModelOnChains:
             return own.embed_bqm(self.bqm, chain_strength=strength, smear_vartype=dimod.SPIN)
         return self.chain_map.embed_bqm(self.carried, self.by_variable(strength))
 
+    def used_strength(self, strength: Any) -> Any:
+        """Return the strength of the latest embedded model. An embedder's own way may change it."""
+        if self.found.has_own_structure:
+            return getattr(self.found.chains, "chain_strength", strength)
+        return strength
+
     def context(self, strength: Any, method: Any) -> dict[str, Any]:
         """Return the chains' part of ``embedding_context``, in values that can be serialised."""
         found = self.found

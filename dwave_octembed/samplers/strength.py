@@ -30,10 +30,10 @@ _COARSE_RUNG = 6  # from here on, chains that hold are tried at doubled strength
 _MOST_TORN = 0.08
 _TORN_PER_RUNG = 0.15  # below a steeper fall, a longer anneal would still tear the chains
 _NEAR_THE_BEST = 0.005, 0.5  # between these, no rung is skipped
-_UPDATES_PER_TRIAL = 300_000  # qubits times reads times sweeps, unless the least of each is more
+_UPDATES_PER_TRIAL = 270_000  # qubits times reads times sweeps, unless the least of each is more
 _LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 4, 24, 100
 _SWEEPS_PER_SQUARED_LENGTH = 3  # a break leaves a chain by a random walk
-_SMOOTHING = 0.75  # in doublings: how far apart two trials may be, and still inform each other
+_SMOOTHING = 0.6  # in doublings: how far apart two trials may be, and still inform each other
 
 _REMEMBERED_CHAINS, _MODELS_PER_CHAINS = 256, 64
 _MARKED_CHANGE = 0.2  # in any figure of a model's character
@@ -231,22 +231,23 @@ def _may_gain(runs: list[_Run]) -> bool:
     if len(safe := _safe(runs)) < 2:
         return True
     energies = _top_energies(runs, len(safe))
-    if runs[-1].trial.mean_energy - energies.min() > _clear_difference(safe):
+    if runs[-1].trial.mean_energy - energies.min() > math.sqrt(2) * _typical_error(safe):
         return False
     return energies[-1] == energies.min() or any(run.torn for run in runs[-3:])
 
 
 def _best(runs: list[_Run]) -> _Run:
+    """Return the safe run with the lowest energy, or Ocean's if that is not clearly worse."""
     safe = _safe(runs)
-    energies, margin = _top_energies(runs, len(safe)), _clear_difference(safe)
+    energies, error = _top_energies(runs, len(safe)), _typical_error(safe)
     # A brief anneal flatters weak chains, so of equally good strengths the fewest breaks win.
-    equals = (safe[place] for place in np.flatnonzero(energies <= energies.min() + margin / 3))
+    equals = (safe[place] for place in np.flatnonzero(energies <= energies.min() + error / 5))
     best = min(equals, key=lambda run: run.trial.chain_break_fraction)
     for ocean, energy in zip(safe, energies, strict=True):
         if ocean.rung == 0:
             # Stronger chains gain only by breaking less. Otherwise their lower energy is luck.
             breaks_less = best.trial.chain_break_fraction < ocean.trial.chain_break_fraction / 2
-            is_clear = energy - energies.min() > margin and (best.rung < 0 or breaks_less)
+            is_clear = energy - energies.min() > error and (best.rung < 0 or breaks_less)
             return best if is_clear else ocean
     return best
 
@@ -256,9 +257,9 @@ def _top_energies(runs: list[_Run], count: int) -> Floats:
     return smoothed_energies([run.trial for run in runs], _SMOOTHING)[-count:]
 
 
-def _clear_difference(runs: list[_Run]) -> float:
-    """Return the standard error of the difference between two trials' energies."""
-    return math.sqrt(2) * float(np.median([run.error for run in runs]))
+def _typical_error(runs: list[_Run]) -> float:
+    """Return a trial's standard error. Two smoothed energies differ by about as much by chance."""
+    return float(np.median([run.error for run in runs]))
 
 
 def smoothed_energies(trials: Sequence[Trial], width: float) -> Floats:

@@ -285,7 +285,7 @@ def test_lambdas_and_closures_are_not_stored(tmp_path):
     ],
 )
 def test_a_folder_of_release_0_2_opens(tmp_path, size, embedder, parameters):
-    folder = shutil.copytree(Path(__file__).with_name("cache-0.2"), tmp_path / "cache")
+    folder = shutil.copytree(Path(__file__).parent / "fixtures/cache-0.2", tmp_path / "cache")
     chains = [load_embedding(path) for path in folder.iterdir()]
     sampler = OCTEmbeddingComposite(
         SMALL_CHIP, embedder, {"random_seed": 0} | parameters, cache_dir=folder, partial=size > 8
