@@ -34,6 +34,7 @@ _UPDATES_PER_TRIAL = 270_000  # qubits times reads times sweeps, unless the leas
 _LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 4, 24, 100
 _SWEEPS_PER_SQUARED_LENGTH = 3  # a break leaves a chain by a random walk
 _SMOOTHING = 0.6  # in doublings: how far apart two trials may be, and still inform each other
+_ROUNDING = 1e-12
 
 _REMEMBERED_CHAINS, _MODELS_PER_CHAINS = 256, 64
 _MARKED_CHANGE = 0.2  # in any figure of a model's character
@@ -195,6 +196,7 @@ def _run(model: Ising, chain_map: ChainMap, child: Any, rung: int, offset: float
     by_read = energies_of(model, spins)
     trial = Trial(strength, len(spins), offset + float(by_read.mean()), float(is_broken.mean()))
     error = strength * np.std(by_read / strength, ddof=1) / math.sqrt(len(spins))
+    error += _ROUNDING * abs(trial.mean_energy)  # where all reads agree
     return _Run(rung, trial, float(error), float(chain_map.torn(embedded, reads).mean()))
 
 
