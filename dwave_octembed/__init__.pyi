@@ -43,8 +43,8 @@ from .paper.virtual import VirtualEmbedding as VirtualEmbedding
 from .paper.virtual import VirtualHardware as VirtualHardware
 from .samplers.composite import LazyOCTEmbeddingComposite as LazyOCTEmbeddingComposite
 from .samplers.composite import OCTEmbeddingComposite as OCTEmbeddingComposite
-from .search.default import DefaultEmbed as DefaultEmbed
 from .samplers.decomposing import DecomposingSampler as DecomposingSampler
+from .search.default import DefaultEmbed as DefaultEmbed
 from .simulator.sampler import SimulatedChipSampler as SimulatedChipSampler
 from .solvers.qubits.polish import Polish as Polish
 from .solvers.router.repair import Repair as Repair
