@@ -83,7 +83,7 @@ class Symmetry:
         self._place = np.zeros((2, 2, self.pitch, self.pitch), np.int64)  # per kind: wire, slot
         self._steps: dict[_Kind, tuple[list[int], list[int]]] = {}  # to neighbours, and crossing
         for qubit, kind in zip(inner, self._kinds(self._cell), strict=True):
-            side, wire, slot = place = qubits.take(qubit)
+            side, wire, slot = place = Places(*(axis[qubit] for axis in qubits))
             self._place[:, *kind] = wire - _MARGIN * lattice.period, slot - _MARGIN
             near = lattice.coupled(place, qubits)
             steps = centers.numbers - centers.numbers[qubit]
@@ -112,7 +112,7 @@ class Symmetry:
         """
         for turn, shift in self._turns:
             image = turn.move(centers).shifted(shift)
-            first = image.take(image.numbers.argmin(keepdims=True))
+            first = image.take(np.array([image.numbers.argmin()]))
             homes = self._within_cell(first.shifted(self.translations))
             home = homes.numbers.argmin()
             yield image.shifted(np.concatenate([homes.x[home] - first.x, homes.y[home] - first.y]))

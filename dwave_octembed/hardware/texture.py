@@ -42,7 +42,7 @@ def cycles_of(lattice: Lattice) -> Cycles:
     qubits = patch_of(lattice)
     middle = qubits.slot.max() // 2
     is_inner = (qubits.slot == middle) & (qubits.wire // lattice.period == middle)
-    inner = np.flatnonzero(is_inner & (qubits.wire % lattice.twins == 0))
+    inner = np.flatnonzero(is_inner & (qubits.wire % lattice.twins == 0)).tolist()
     triangles, detours = zip(*(_paths_of_two(lattice, qubits, q) for q in inner), strict=True)
     squares = np.mean([(row * (row - 1)).sum() for row in detours]) / len(triangles[0])
     most_detours = np.trim_zeros(np.max(detours, axis=0))

@@ -21,7 +21,7 @@ _FEW_CELLS, _MOST_CELLS = 4, 30
 _SMALL_CELL = 10  # sites; a crystal with such a cell is not folded if it fits flat
 _USUAL_SUPERCELLS = 220
 _FEW_SHAPES = 400
-_MOST_ROOM = 1.25  # times the longest chain, and one qubit more
+_MOST_ROOM = 1.25  # times the longest chain, or times 2, and one qubit more
 _LEAST_MOMENT = 0.01  # gives a strip's width a price, though no bond may cross it
 _ALIKE = 1e4  # figures are equal if they differ by less than one part in so many
 _SLIGHT_DISTORTION = 1.3  # the strain on the bonds, over the least that the area allows
@@ -165,7 +165,7 @@ class Shapes:
     def draw(self, count: int, lengths: range, rng: np.random.Generator) -> list[Shape]:
         """Return up to so many likely shapes, with room for chains of these lengths."""
         room = self._table["room"]
-        table = self._table[(room >= lengths[0]) & (room <= _MOST_ROOM * lengths[-1] + 1)]
+        table = self._table[(room >= lengths[0]) & (room <= _MOST_ROOM * max(lengths[-1], 2) + 1)]
         # Longer chains bear more distortion, and make a large tile harder to find.
         hardness = max(lengths[-1] - 1, 1)
         handicap = table["handicap"] + _DISTORTION_HANDICAP / hardness * np.log(table["distortion"])

@@ -36,6 +36,7 @@ _BRIEFEST = 1 / 3  # times that, in a narrow search
 _SET_UP_WORK = 50_000  # what it costs to prepare a search
 _LEAST_FAILURES, _LEAST_NATIVE_FAILURES = 50, 20  # shapes, with chains and without
 _PERSISTENCE = 2  # times those, on a chip too crowded for the annealer
+_RESTARTED, _RESTARTS = 8, 3  # there, so many of the nearest misses start afresh so often
 _HOPELESS = 0.6  # conflicts per site in the best of all searches
 _MENDING_COST = 0.3  # in chains per disturbed site, where there is plenty of room
 _LEAST_SPARE = 0.1  # qubits per site; the border always offers some
@@ -174,6 +175,10 @@ class Contest:
         each = _FIRST_WORK * self.lengths[-1] * max(shapes.breadth, _BRIEFEST)
         count = math.ceil(work / (_ROUNDS * each + _SET_UP_WORK))
         searches = self._first_round(shapes, count, each)
+        if shapes.is_crowded(self.lengths) and not any(search.tile for search in searches):
+            # At the chip's border, a bad start can leave a site no way to its place.
+            nearest = sorted(searches, key=self._prospect)[:_RESTARTED]
+            searches += [self._begin(search.shape, each) for search in nearest * _RESTARTS]
         for done in range(1, _ROUNDS):
             leader = min(searches, key=self._prospect, default=None)
             if leader is None or leader.conflicts > _HOPELESS or self._is_unbeatable(leader.tile):
@@ -195,13 +200,16 @@ class Contest:
             if self.context.deadline.expired:
                 break
             if shape.room < ample:
-                search = TileSearch(shape, self.chip, self.lengths, self.context.rng)
-                search.run(work, self.context.deadline)
-                searches.append(search)
+                searches.append(search := self._begin(shape, work))
                 ample = min(ample, self._ample_room(search.tile))
                 if self._is_unbeatable(search.tile):
                     break
         return searches
+
+    def _begin(self, shape: Shape, work: float) -> TileSearch:
+        search = TileSearch(shape, self.chip, self.lengths, self.context.rng)
+        search.run(work, self.context.deadline)
+        return search
 
     def _survivors(self, searches: list[TileSearch], places: int) -> list[TileSearch]:
         """Return the best searches, of which half may have no tile yet: theirs may be tighter."""

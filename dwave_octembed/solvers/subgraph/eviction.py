@@ -105,7 +105,7 @@ class SubgraphEmbed:
             if count_waiting(qubits) > _NEAR_MISS or context.deadline.expired:
                 break
             # A flaw that has frozen in yields sooner to a new start than to more moves.
-            root, qubit = context.rng.integers(size), _beside(qubit, chip, context)
+            root, qubit = int(context.rng.integers(size)), _beside(qubit, chip, context)
         return None
 
 

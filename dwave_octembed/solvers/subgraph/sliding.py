@@ -49,8 +49,8 @@ def best_positions(
         centers.numbers, return_index=True, return_inverse=True, return_counts=True
     )
     supply = (qubits != DEAD).sum(axis=1)
-    links, needed = np.unique(_link_keys(*shore[piece.edges].T, len(demand)), return_counts=True)
-    first, second = np.divmod(links, len(demand))
+    links, needed = np.unique(_link_keys(shore[piece.edges], len(demand)), return_counts=True)
+    pairs = np.column_stack(np.divmod(links, len(demand)))
 
     # Qubits are quick to count, and only the positions that have the most go on to couplers.
     rows = []
@@ -61,15 +61,15 @@ def best_positions(
     shortage = np.maximum(demand - supply[laid], 0).sum(axis=1)
     finalists = np.argsort(shortage, kind="stable")[: 1 + _MOST_LINKS // max(len(links), 1)]
     laid, shortage = laid[finalists], shortage[finalists]
-    working = _count_couplers(chip, laid[:, first], laid[:, second])
+    working = _count_couplers(chip, laid[:, pairs])
     shortage += np.maximum(needed - working, 0).sum(axis=1)
     return laid[np.argsort(shortage, kind="stable")[:count]][:, shore]
 
 
-def _count_couplers(chip: Chip, first: Ints, second: Ints) -> Ints:
+def _count_couplers(chip: Chip, pairs: Ints) -> Ints:
     """Return how many working couplers join each pair of shores."""
     links, couplers = _links_of(chip)
-    keys = _link_keys(first, second, len(shores_of(chip).qubit))
+    keys = _link_keys(pairs, len(shores_of(chip).qubit))
     rows = np.minimum(np.searchsorted(links, keys), len(links) - 1)
     return np.where(links[rows] == keys, couplers[rows], 0)
 
@@ -78,11 +78,12 @@ def _count_couplers(chip: Chip, first: Ints, second: Ints) -> Ints:
 def _links_of(chip: Chip) -> tuple[Ints, Ints]:
     """Return the keys of the pairs of shores that are coupled, and how many couplers each has."""
     shores = shores_of(chip)
-    keys = _link_keys(*shores.shore[chip.graph.edges].T, len(shores.qubit))
+    keys = _link_keys(shores.shore[chip.graph.edges], len(shores.qubit))
     return np.unique(keys, return_counts=True)
 
 
-def _link_keys(first: Ints, second: Ints, num_shores: int) -> Ints:
+def _link_keys(pairs: Ints, num_shores: int) -> Ints:
+    first, second = pairs[..., 0], pairs[..., 1]
     return np.minimum(first, second).astype(np.int64) * num_shores + np.maximum(first, second)
 
 
