@@ -77,7 +77,7 @@ def gaps(case: tuple[str, int], name: str, seed: int) -> dict[tuple[str, str] | 
     for dynamics, noise in NOISE.items():
         child = SimulatedChipSampler(target, dynamics=dynamics, noise=noise)
         for way, (embedder, strength) in WAYS.items():
-            composite = OCTEmbeddingComposite(child, lambda *_, own=chains[embedder]: own)
+            composite = OCTEmbeddingComposite(child, embedding=chains[embedder])
             samples[dynamics, way] = composite.sample(
                 model, strength, warnings="ignore", **keywords
             )
@@ -112,7 +112,7 @@ def overhead(side: int, name: str, reads: int) -> list[float]:
     chains = find_embedding(problem, chip(name), random_seed=0)
     models = [dimod.generators.uniform(problem, "SPIN", low=-1, seed=seed) for seed in range(6)]
     ours = functools.partial(
-        OCTEmbeddingComposite(child, lambda *_: chains).sample, warnings="ignore"
+        OCTEmbeddingComposite(child, embedding=chains).sample, warnings="ignore"
     )
     medians = []
     for sample in ours, FixedEmbeddingComposite(child, chains).sample:

@@ -24,5 +24,6 @@ def main() -> None:
     \b
       octembed embed my.qubo --target pegasus:16 -o my.json --plot my.png
 
-    The exit status is 0 for success, 1 for no embedding or a failed check, and 2 for bad input.
+    The exit status is 0 for success, 1 for no embedding, no feasible read or a failed check, and
+    2 for bad input.
     """

@@ -55,7 +55,9 @@ def _transversals_and_reductions() -> None:
 
 
 def _simulated_chip() -> None:
-    octembed.SimulatedChipSampler("chimera:1").sample_ising({}, {(0, 4): -1}, num_reads=1, seed=0)
+    for dynamics in "chains", "rotor":
+        chip = octembed.SimulatedChipSampler("chimera:1", dynamics=dynamics)
+        chip.sample_ising({}, {(0, 4): -1}, num_reads=1, seed=0)
 
 
 def _copies() -> None:

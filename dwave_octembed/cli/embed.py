@@ -115,7 +115,7 @@ class _NumberOfCopies(click.ParamType):
     type=click.IntRange(1, 256),
     metavar="N",
     default=1,
-    help="How many annealers race each other. The result depends on it.",
+    help="Run so many searches side by side, and keep the best.",
 )
 @options.json_option
 def embed(

@@ -31,16 +31,21 @@ def read_model_and_graphs(
     problem_path: str, format: str | None, instance: int | None, target_spec: str
 ) -> tuple["dimod.BinaryQuadraticModel", "nx.Graph", "nx.Graph"]:
     """Return the problem with its weights, its graph, and the target."""
-    import networkx as nx
-
     from dwave_octembed.formats.problems import read_problem
 
     model = read_problem(problem_path, format, instance=instance)
-    problem = nx.Graph()
-    problem.add_nodes_from(model.variables)
-    problem.add_edges_from(model.quadratic)
+    problem = graph_of(model)
     require_variables(problem, problem_path)
     return model, problem, read_target(target_spec)
+
+
+def graph_of(model: "dimod.BinaryQuadraticModel") -> "nx.Graph":
+    """Return a model's variables and interactions."""
+    import networkx as nx
+
+    graph = nx.empty_graph(list(model.variables))
+    graph.add_edges_from(model.quadratic)
+    return graph
 
 
 def read_target(spec: str) -> "nx.Graph":

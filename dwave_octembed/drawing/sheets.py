@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dwave_octembed._core.arrays import Floats
 from dwave_octembed.drawing.canvas import PLAIN, new_figure, render
 from dwave_octembed.drawing.chains import draw_chain_lengths, draw_chains, draw_nearest_miss
 from dwave_octembed.drawing.transversal import draw_oct
 from dwave_octembed.formats.files import FilePath, write_atomically
-from dwave_octembed.formats.plain_text import printable
+from dwave_octembed.formats.plain_text import counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,7 +48,7 @@ def save_overview(
 
 
 def save_samples(
-    energies: Mapping[str, Mapping[float, int]],
+    energies: Mapping[str, Floats],
     trials: Sequence[Mapping[str, Any]],
     chain_strength: float,
     title: str,
@@ -56,8 +57,8 @@ def save_samples(
     """Write the energies of a run, and what the chain strength did.
 
     Args:
-        energies: For one or two named sets of reads, how often each energy came.
-        trials: The pilot runs of ``info["tuning"]``.
+        energies: Those of one or two named sets of reads.
+        trials: Those of the rehearsal, or the pilot runs.
         chain_strength: The strength of the reads.
         title: Shown as plain text.
         path: The file.
@@ -70,24 +71,44 @@ def save_samples(
     means = [trial["mean_energy"] for trial in trials]
     _draw_trials(strengths, breaks, "Broken chains, %", chain_strength, panels["B"])
     _draw_trials(strengths, means, "Mean energy", chain_strength, panels["M"])
-    panels["B"].set_title("Pilot runs" if trials else "No pilot runs: every chain is one qubit")
+    panels["B"].set_title("Strengths tried" if trials else "Every chain is one qubit")
     if trials:
         panels["B"].legend(frameon=False)
-    for ax in panels.values():
-        ax.spines[["top", "right"]].set_visible(False)
-    figure.suptitle(printable(title), size=14, **PLAIN)
-    _save(figure, path)
+    _save_charts(figure, title, path)
 
 
-def _draw_energies(energies: Mapping[str, Mapping[float, int]], ax: "Axes") -> None:
-    low, high = min(map(min, energies.values())), max(map(max, energies.values()))
+def save_calls(
+    initial_energy: float, calls: Sequence[Mapping[str, Any]], title: str, path: FilePath
+) -> None:
+    """Write the best energy after each call of the decomposing sampler, and who gained what."""
+    figure = new_figure(10, 6.5)
+    above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    energies = [initial_energy, *(call["energy"] for call in calls)]
+    above.plot(energies, "o-", color="#333333", markersize=4)
+    above.set(
+        ylabel="Best energy", title=f"{energies[-1]:.10g} after {counted(len(calls), 'call')}"
+    )
+    numbers = np.arange(1, len(calls) + 1)
+    chip, descent = ([call[key] for call in calls] for key in ("chip_gain", "descent_gain"))
+    below.bar(numbers, chip, color=_COLORS[0], label="By the chip")
+    below.bar(numbers, descent, bottom=chip, color=_COLORS[1], label="By steepest descent")
+    below.set(xlabel="Calls", ylabel="Energy gained")
+    below.locator_params(axis="x", integer=True, min_n_ticks=1)
+    if calls:
+        below.legend(frameon=False)
+    _save_charts(figure, title, path)
+
+
+def _draw_energies(energies: Mapping[str, Floats], ax: "Axes") -> None:
+    every = np.concatenate(list(energies.values()))
+    low, high = every.min(), every.max()
     size = max(abs(low), abs(high)) or 1.0
     margin = size / 2 if high - low < _NARROWEST_SPAN * size else (high - low) / _NUM_BINS
     edges = np.linspace(low - margin, high + margin, _NUM_BINS + 2).tolist()
-    for (name, counts), color in zip(energies.items(), _COLORS, strict=False):
-        weights = list(counts.values())
-        ax.hist(list(counts), edges, weights=weights, color=color, alpha=0.75, label=name)
-    ax.set(xlabel="Energy", ylabel="Reads", title=f"Energies: lowest {low:.10g}")
+    for (name, own), color in zip(energies.items(), _COLORS, strict=False):
+        if len(own):
+            ax.hist(own, edges, color=color, alpha=0.75, label=f"{name}: lowest {own.min():.10g}")
+    ax.set(xlabel="Energy", ylabel="Reads", title="Energies")
     ax.locator_params(axis="x", nbins=6)
     ax.locator_params(axis="y", integer=True)
     ax.legend(frameon=False)
@@ -106,6 +127,13 @@ def _draw_trials(
     ticks = np.geomspace(min(used, *strengths), max(used, *strengths), 5)
     ax.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
     ax.minorticks_off()
+
+
+def _save_charts(figure: "Figure", title: str, path: FilePath) -> None:
+    for ax in figure.axes:
+        ax.spines[["top", "right"]].set_visible(False)
+    figure.suptitle(printable(title), size=13, **PLAIN)
+    _save(figure, path)
 
 
 def _save(figure: "Figure", path: FilePath) -> None:

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -8,7 +9,7 @@ import networkx as nx
 import pytest
 from dwave.graphs import chimera_graph
 
-from dwave_octembed import load_embedding
+from dwave_octembed import load_embedding, read_target
 from dwave_octembed.cli.methods import METHODS
 from tests.graphs import assert_valid, longest, num_qubits
 
@@ -71,10 +72,14 @@ def test_labels_are_plain_and_cannot_drive_the_terminal(run):
     assert run("embed p.csv --target chimera:2 --seed 1 --json").stdout.isascii()
 
 
-def test_warnings_are_plain(run):
-    Path("p.csv").write_text("u,v\na,b\nA,b\n")
-    result = run("embed p.csv --target chimera:1 --seed 1")
-    assert "Warning: " in result.stderr
+def test_warnings_are_plain(run, monkeypatch):
+    def read_with_a_warning(spec):
+        warnings.warn("an old chip", stacklevel=1)
+        return read_target(spec)
+
+    monkeypatch.setattr("dwave_octembed.cli.files.read_target", read_with_a_warning)
+    result = run("embed k6.txt --target chimera:2 --seed 1")
+    assert "Warning: an old chip" in result.stderr
     assert "UserWarning" not in result.stderr
     assert "Warning" not in result.stdout
 
