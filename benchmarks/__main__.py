@@ -26,8 +26,11 @@ SECTIONS = (
     "copies",
     "partial",
     "sampling",
+    "constrained",
+    "decomposing",
     "transversals",
     "first_call",
+    "ablation_partial",
 )
 _WORKERS = 2
 _LIBRARIES = "numba", "minorminer", "dwave-system", "dwave-hybrid"

@@ -71,7 +71,9 @@ def _lattices_and_subgraphs() -> None:
     import networkx as nx
 
     target = octembed.read_target("pegasus:5")
-    for lattice in nx.grid_2d_graph(12, 12), nx.triangular_lattice_graph(10, 20):
+    triangular = nx.triangular_lattice_graph(10, 20)
+    unlabelled = nx.convert_node_labels_to_integers(triangular, ordering="increasing degree")
+    for lattice in nx.grid_2d_graph(12, 12), unlabelled:
         octembed.find_embedding(lattice, target, random_seed=0, effort=0.1)
     mesh = nx.barabasi_albert_graph(120, 1, seed=0)
     mesh.add_edges_from([(50, 90), (60, 110), (70, 100)])
