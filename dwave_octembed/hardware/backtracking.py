@@ -98,7 +98,8 @@ class Backtracker:
             self._weight[node] += 1
             level = self._blame[node].bit_length() - 1
             kept = self._choices[level].num_placed if level >= 0 else began
-            failures[node] += kept - began > _LONGEST_JUMP
+            if kept - began > _LONGEST_JUMP:
+                failures[node] += 1
             if self.num_placed - kept > _LONGEST_JUMP or failures[node] > _MOST_FAILURES:
                 self._remember(node)
                 self.shore[node] = _LEFT_OUT

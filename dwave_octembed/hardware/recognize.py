@@ -193,7 +193,8 @@ def _find_shores(
         if outcome and is_mostly_placed(len(members) - search.num_placed):
             return np.array(search.shore)
         search.retract()
-        proofs += outcome is False
+        if outcome is False:
+            proofs += 1
         if proofs == _MOST_PROOFS or not has_budget():
             break
     return None

@@ -58,6 +58,10 @@ class ShoreMap:
         y = np.clip(centers.y - self._corner[1], 0, height - 1)
         return self._table[centers.side, x, y]
 
+    def qubits_at(self, centers: Centers, twin: Ints) -> Ints:
+        """Return one twin of the shore at each centre, or ``DEAD``."""
+        return self.shores.qubit[self.at(centers), twin]
+
     def shifts(self, centers: Centers, overhang: int = 0) -> Ints:
         """Return the translations that keep centres on the chip, or within so many cells of it."""
         pitch, points = self.symmetry.pitch, np.column_stack([centers.x, centers.y])

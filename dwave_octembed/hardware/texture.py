@@ -133,7 +133,8 @@ class Texture:
         """Return whether at most this share of the sample has counts above a qubit's."""
         allowed = share * len(self._sample)
         for node in self._sample:
-            allowed -= any(map(int.__gt__, sorted(counts(node), reverse=True), most))
+            if any(map(int.__gt__, sorted(counts(node), reverse=True), most)):
+                allowed -= 1
             if allowed < 0:
                 return False
         return True

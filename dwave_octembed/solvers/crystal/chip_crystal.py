@@ -9,7 +9,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Ints, classify, offsets
 from dwave_octembed.hardware.chip import Chip, per_chip
 from dwave_octembed.hardware.lattice import NOWHERE, Places
-from dwave_octembed.hardware.shores import ShoreMap, shore_map
+from dwave_octembed.hardware.shores import ShoreMap, shore_map, shores_of
 from dwave_octembed.hardware.symmetry import Centers
 from dwave_octembed.hardware.wires import DEAD
 from dwave_octembed.solvers.crystal.quotient import Orbits, pack
@@ -66,8 +66,7 @@ class ChipCrystal:
 
     def qubits_at(self, kind: Ints, position: Ints) -> Ints:
         """Return the working qubits at these places, or ``DEAD``."""
-        shore = self.shores.at(self._centers(kind, position))
-        return self.shores.shores.qubit[shore, self.kinds[kind, 3]]
+        return self.shores.qubits_at(self._centers(kind, position), self.kinds[kind, 3])
 
     def places(self, kind: Ints, position: Ints) -> Places:
         """Return where such qubits lie in the lattice, after a shift to near its corner."""
@@ -116,7 +115,7 @@ def read_chip_crystal(chip: Chip) -> ChipCrystal | None:
     side, x, y = shores.centers.take(qubits)
     centers = np.column_stack([x, y])
     position = centers // unit - centers.min(axis=0) // unit
-    traits = np.column_stack([side, centers - unit * position, shores.shores.twin[qubits]])
+    traits = np.column_stack([side, centers - unit * position, shores_of(chip).twin[qubits]])
     examples, kind, _ = classify(traits)
     members = [position[kind == k] for k in range(len(examples))]
     box = np.array([[*places.min(axis=0), *places.max(axis=0)] for places in members])

@@ -35,9 +35,7 @@ class Weighting(NamedTuple):
     rise: float = 0.25  # of a conflict's weight, whenever a regrown chain keeps it
     memory: float = 0.985  # the share of the gained weight that outlasts one fading
     moves_per_fading: int = 100
-    price_rise: float = (
-        0.0  # per move, while the chains are no smaller than the best; 0 stops at it
-    )
+    price_rise: float = 0.0  # per move that finds no smaller chains; with 0, the first will do
     bystanders: float = 0.05  # the share of moves that go to a neighbour of the chain in conflict
     width: int = 5  # of the beam
 
@@ -65,12 +63,8 @@ class MinConflicts:
         weighting: Weighting,
         rng: np.random.Generator,
     ) -> None:
-        self._sites, self._orbits, self._shortest, self._weighting = (
-            sites,
-            orbits,
-            shortest,
-            weighting,
-        )
+        self._sites, self._orbits = sites, orbits
+        self._shortest, self._weighting = shortest, weighting
         self._state = build_state(chains, lengths, len(orbits.box), len(sites.bond) // 2)
         self._state.counters["qubit_price"] = weighting.qubit_price
         self._beam = build_beam(sites, orbits, chains.shape[1], weighting.width)
@@ -107,11 +101,8 @@ class MinConflicts:
         sites["longest"] = np.maximum(sites["length"], others)
         sites["longest"][site] = sites["length"][site] - 1
         sites["is_stale"][site] = sites["is_listed"][site] = True
-        state.suspects[0], counters["num_suspects"], counters["best_num_qubits"] = (
-            site,
-            1,
-            NOT_FOUND,
-        )
+        state.suspects[0], counters["num_suspects"] = site, 1
+        counters["best_num_qubits"] = NOT_FOUND
         self.run(work, deadline)
         if self.has_succeeded:
             return True

@@ -41,7 +41,7 @@ def mend(embedding: ChainEmbedding, lengths: range, context: Context) -> ChainEm
 
 
 def mend_lavishly(embedding: ChainEmbedding, longest: int, context: Context) -> ChainEmbedding:
-    """Mend with more patience and more qubits. Chains may grow to ``longest``, or the longest's."""
+    """Mend with more patience and more qubits. Any chain may grow to ``longest`` at least."""
     lengths = range(1, max(longest, embedding.max_chain_length) + 1)
     work = max(_LAVISH_WORK * embedding.problem.num_nodes, _LEAST_WORK)
     return _mend(embedding, lengths, _LAVISH, work, context)
@@ -141,9 +141,11 @@ class _Trimmer:
         for variable in order[lengths[order] > 1].tolist():
             if failures == _FAILURES or self._is_over:
                 break
-            is_shorter = lengths[variable] > 1 and self._shorten(variable, 1, _WORK_PER_TRY)
-            tries, gains = tries + 1, gains + is_shorter
-            failures = 0 if is_shorter else failures + is_usual[variable]
+            tries += 1
+            if lengths[variable] > 1 and self._shorten(variable, 1, _WORK_PER_TRY):
+                gains, failures = gains + 1, 0
+            elif is_usual[variable]:
+                failures += 1
         return gains / max(1, tries)
 
     @property

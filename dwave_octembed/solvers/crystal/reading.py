@@ -53,7 +53,7 @@ _FULL = 0.85  # the share of its bonds that a crystal has if its border is all t
 _IRREGULAR_PRICE = 5  # of an edge that does not repeat, against a bond that is absent
 
 
-class Plane(NamedTuple):
+class _Plane(NamedTuple):
     """Sites in two dimensions."""
 
     kind: Ints  # per site: what tells it from the others at its point
@@ -63,7 +63,7 @@ class Plane(NamedTuple):
     margin: int = 0  # the columns that must stay free on either side, for the bonds that turn there
 
 
-def flatten_axes(coordinates: Coordinates) -> Iterator[Plane]:
+def _flatten_axes(coordinates: Coordinates) -> Iterator[_Plane]:
     """Yield the ways to lay the sites flat, the plainest first."""
     edges, axes = coordinates.edges, [*coordinates.point.T, np.zeros_like(coordinates.kind)]
     order = sorted(range(len(axes)), key=lambda i: -_length(axes[i], edges))
@@ -90,7 +90,7 @@ def _spanning_pairs(lengths: list[float]) -> Iterator[tuple[int, int]]:
 
 def _shortened(
     x: Ints, y: Ints, rest: list[Ints], layers: list[Ints], edges: Ints
-) -> Iterator[Plane]:
+) -> Iterator[_Plane]:
     """Yield an elongated plane folded to and fro, with the layers stacked or side by side."""
     if _length(x, edges) < _length(y, edges):
         x, y = y, x
@@ -148,11 +148,11 @@ def _fold(axis: Ints, count: int) -> tuple[Ints, Ints]:
     return np.where(layer % 2, length - 1 - place, place), layer
 
 
-def _plane(x: Ints, y: Ints, rest: list[Ints], layers: list[Ints], edges: Ints) -> Plane:
+def _plane(x: Ints, y: Ints, rest: list[Ints], layers: list[Ints], edges: Ints) -> _Plane:
     sheets = classify(np.stack([np.zeros_like(x), *layers], axis=1))
     kind = classify(np.stack([sheets.number, *rest], axis=1)).number
     is_crease = sheets.number[edges[:, 0]] != sheets.number[edges[:, 1]]
-    return Plane(kind, np.stack([x, y], axis=1), is_crease, len(sheets.size))
+    return _Plane(kind, np.stack([x, y], axis=1), is_crease, len(sheets.size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,7 +196,7 @@ class Crystal:
         return len(self.site) / self.num_sites
 
 
-def find_cell(coordinates: Coordinates, plane: Plane) -> Crystal | None:
+def _find_cell(coordinates: Coordinates, plane: _Plane) -> Crystal | None:
     """Return the crystal with the smallest cell that has no needless bonds, or None.
 
     Its bonds are the union of the problem's over all cells, so gaps and borders do no harm.
@@ -236,7 +236,7 @@ def find_cell(coordinates: Coordinates, plane: Plane) -> Crystal | None:
     )
 
 
-def _directed(edges: Ints, plane: Plane) -> Ints:
+def _directed(edges: Ints, plane: _Plane) -> Ints:
     """Turn the edges so that translates point the same way."""
     rank = classify(np.column_stack([plane.kind, plane.point])).number
     return np.where((rank[edges[:, 0]] > rank[edges[:, 1]])[:, None], edges[:, ::-1], edges)
@@ -294,7 +294,9 @@ def read_crystals(problem: Problem) -> list[Crystal]:
 def _crystals(coordinates: Coordinates | None) -> list[Crystal]:
     if coordinates is None:
         return []
-    return [cell for plane in flatten_axes(coordinates) if (cell := find_cell(coordinates, plane))]
+    return [
+        cell for plane in _flatten_axes(coordinates) if (cell := _find_cell(coordinates, plane))
+    ]
 
 
 def _misfit(crystals: list[Crystal]) -> float:

@@ -108,7 +108,7 @@ class Supercell:
         return self.copy[self._order]
 
 
-def list_supercells(crystal: Crystal) -> Iterator[Supercell]:
+def _list_supercells(crystal: Crystal) -> Iterator[Supercell]:
     """Yield the supercells that are small enough to search, the smallest first."""
     most = max(_USUAL_SITES // crystal.num_sites, _FEW_CELLS)
     extent = np.maximum((np.ptp(crystal.cell, axis=0) + 1) // 2, 1)
@@ -197,7 +197,7 @@ class Shapes:
         least_strain = 2 * math.sqrt(np.linalg.det(moments))  # in a cell of area 1
         space = (chip.box[:, 2:] - chip.box[:, :2]).max(axis=0)
         found = 0
-        for tried, supercell in enumerate(list_supercells(crystal)):
+        for tried, supercell in enumerate(_list_supercells(crystal)):
             if tried >= enough and found >= _FEW_SHAPES:
                 return
             inverse = adjugate(supercell.basis) / area(supercell.basis)

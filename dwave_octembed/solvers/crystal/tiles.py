@@ -272,7 +272,7 @@ def lay_apart(
         shifts = shores.shifts(centers)[: max(_MOST_LOOKUPS // len(kind), _LEAST_SHIFTS)]
         if len(shifts):
             twin = apart.wire % symmetry.lattice.twins
-            qubits = shores.shores.qubit[shores.at(centers.shifted(shifts)), twin]
+            qubits = shores.qubits_at(centers.shifted(shifts), twin)
             return _least_faulty(variable[origin], qubits, problem, chip)
     return None
 

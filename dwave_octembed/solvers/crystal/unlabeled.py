@@ -229,11 +229,12 @@ def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Cand
     broken = len(mapped) - len(kept)
     if len(kept) < _LEAST_KEPT * len(patch) or broken > _MOST_BROKEN * len(kept):
         return None
-    if (image[kept] == kept).any():
+    if (image[kept] == kept).any():  # it leaves some nodes where they are
         return None
     before, after = (position[ends[:, 0]] - position[ends[:, 1]] for ends in (kept, image[kept]))
     agreeing = np.count_nonzero(before * after > 0) - np.count_nonzero(before * after < 0)
-    return _Candidate(image, broken / len(kept), agreeing / np.count_nonzero(before), len(kept))
+    similarity = agreeing / max(np.count_nonzero(before), 1)
+    return _Candidate(image, broken / len(kept), similarity, len(kept))
 
 
 def _shortest_independent(candidates: list[_Candidate]) -> list[Ints]:
@@ -246,8 +247,9 @@ def _shortest_independent(candidates: list[_Candidate]) -> list[Ints]:
     best, *others = sorted(sound, key=lambda candidate: -candidate.similarity * candidate.kept)
     found = [best.image]
     for candidate in others:
-        if len(found) < _DIMENSIONS and candidate.similarity >= _AS_SIMILAR * best.similarity:
-            found += [candidate.image] if _is_independent(candidate.image, found) else []
+        is_straight = candidate.similarity >= _AS_SIMILAR * best.similarity
+        if len(found) < _DIMENSIONS and is_straight and _is_independent(candidate.image, found):
+            found.append(candidate.image)
     return found
 
 

@@ -222,7 +222,8 @@ def _cheapest_qubit(problem: Adjacency, target: Adjacency, state: _Eviction, var
         there = state.qubit[problem.neighbor[arc]]
         if there != WAITING:
             weight = state.weight[problem.neighbor[arc]]
-            weight += _PARENT_WEIGHT * (problem.neighbor[arc] == parent)
+            if problem.neighbor[arc] == parent:
+                weight += _PARENT_WEIGHT
             for coupler in range(target.start[there], target.start[there + 1]):
                 state.reached[target.neighbor[coupler]] += weight
 
@@ -297,4 +298,6 @@ def _hops_from_corners(graph: IndexGraph) -> Ints:
     """Return a column of hops for each of a few nodes that are far from each other."""
     component = component_roots(graph.num_nodes, graph.edges)
     start = hops_from(graph, int(np.bincount(component).argmax()))
-    return far_pivots(graph, _CORNERS, start + graph.num_nodes * (start != UNREACHED))[1].T
+    return far_pivots(
+        graph, _CORNERS, np.where(start == UNREACHED, start, start + graph.num_nodes)
+    )[1].T

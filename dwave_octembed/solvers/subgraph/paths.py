@@ -108,10 +108,11 @@ class _Floor:
     def lay(self, length: int, is_ring: bool, is_last: bool) -> list[int] | None:
         """Take the qubits of a path or ring of this length, and return them in order."""
         tries, num_free = 0, len(self._room) - len(self._used)
+        couplers_needed = min(length - 1, 2 if is_ring else 1)
         pockets = np.zeros(len(self._room), bool)  # cut off, and unable to hold this piece
         while tries < _TRIES and length <= num_free and not self._deadline.expired:
             usable = np.flatnonzero(
-                (self._room >= min(length - 1, 1 + is_ring)) & ~pockets & (self._failures < np.inf)
+                (self._room >= couplers_needed) & ~pockets & (self._failures < np.inf)
             )
             if not len(usable):
                 break

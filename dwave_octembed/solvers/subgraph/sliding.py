@@ -182,7 +182,9 @@ class TwinSearch:
         """Return the price of the conflicts that these variables have a part in."""
         cost = 0
         for variable in variables:
-            cost += _DEAD_PRICE * (self._qubit[variable] == DEAD)
+            if self._qubit[variable] == DEAD:
+                cost += _DEAD_PRICE
             for other in self._troubled_at(variable)[1:]:
-                cost += other not in variables or other < variable
+                if other not in variables or other < variable:  # count each coupler once
+                    cost += 1
         return cost
