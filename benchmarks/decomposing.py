@@ -31,9 +31,16 @@ def spin_glass(name: str, seed: int) -> dimod.BinaryQuadraticModel:
     return dimod.BQM({edge: rng.normal() for edge in graph.edges}, "SPIN")
 
 
-def in_parts(dynamics: str, bqm: dimod.BQM, target: str, calls: int, seed: int) -> dimod.SampleSet:
-    sampler = DecomposingSampler(SimulatedChipSampler(chip(target), dynamics=dynamics))
+def in_parts(bqm: dimod.BQM, target: str, calls: int, seed: int) -> dimod.SampleSet:
+    sampler = DecomposingSampler(SimulatedChipSampler(chip(target), dynamics="qubits"))
     return sampler.sample(bqm, max_calls=calls, num_reads=READS, num_sweeps=SWEEPS, seed=seed)
+
+
+def by_chance(bqm: dimod.BQM, target: str, calls: int, seed: int) -> dimod.SampleSet:
+    """The control: what the choice of parts and descent achieve when the child only guesses."""
+    graph = chip(target)
+    child = dimod.StructureComposite(dimod.RandomSampler(), list(graph), list(graph.edges))
+    return DecomposingSampler(child).sample(bqm, max_calls=calls, num_reads=READS, seed=seed)
 
 
 def by_hybrid(bqm: dimod.BQM, target: str, calls: int, seed: int) -> dimod.SampleSet:
@@ -66,10 +73,10 @@ def by_annealing(
     return SimulatedAnnealingSampler().sample(bqm, num_sweeps=sweeps, seed=seed)
 
 
-OURS = "Ours, single flips"
+OURS = "Ours"
 METHODS = {
-    OURS: functools.partial(in_parts, "qubits"),
-    'Ours, `"chains"`': functools.partial(in_parts, "chains"),
+    OURS: in_parts,
+    "Ours on random reads": by_chance,
     "dwave-hybrid": by_hybrid,
     "Descent": by_descent,
     "One anneal": functools.partial(by_annealing, 1000),
@@ -86,7 +93,7 @@ def energy(name: str, method: str, target: str, calls: int, seed: int) -> tuple[
 def section(bench: Bench) -> Iterator[str]:
     *names, tiny = GRAPHS
     names, target, calls = ([tiny], "Pegasus 3", 1) if bench.quick else (names, "Pegasus 6", CALLS)
-    seeds, rows, lost = bench.seeds[:2], [], []
+    seeds, rows, lost = bench.seeds[:1], [], []
     jobs = [(n, method, target, calls, s) for n in names for method in METHODS for s in seeds]
     runs = bench.map(energy, jobs)
     for name in names:
@@ -94,13 +101,15 @@ def section(bench: Bench) -> Iterator[str]:
         best = np.min([energies for energies, _ in own.values()], axis=0)
         gap = {m: round(mean(100 * (1 - energies / best)), 1) for m, (energies, _) in own.items()}
         rows.append([name, *(f"{gap[m]:.1f} / {rounded(mean(own[m][1]))}" for m in METHODS)])
-        if winners := [m for m in METHODS if gap[m] < gap[OURS] and not m.startswith("Ours")]:
+        if winners := [m for m in METHODS if gap[m] < gap[OURS]]:
             lost.append(f"{name} to {' and '.join(winners).lower()}")
     yield (
         f"Gaussian spin glasses that are [too large](large-models.md) for {target}. A cell is the "
         "gap to the best energy in its row, in per cent, and the seconds, the simulated chip's "
-        f"included. `DecomposingSampler` makes {calls} calls of {READS} reads and {SWEEPS} sweeps. "
-        f"dwave-hybrid makes the same calls, with single flips, our chains, parts of {HYBRID_PART} "
+        f"included. `DecomposingSampler` makes {calls} calls of {READS} reads and {SWEEPS} sweeps, "
+        'with the dynamics `"qubits"` (single flips). The next column gives it a child that only '
+        "guesses, and so shows what is not the chip's work. "
+        f"dwave-hybrid makes the same calls, with our chains, parts of {HYBRID_PART} "
         "variables by energy impact, and a descent after each. The last columns use no chip: one "
         "steepest descent, and one simulated anneal of the whole model in 1,000 and in 30,000 "
         f"sweeps. Instances: {len(seeds)}."

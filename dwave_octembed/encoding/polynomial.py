@@ -36,6 +36,7 @@ Monomial: TypeAlias = tuple[int, ...]  # bits in rising order
 Polynomial: TypeAlias = dict[Monomial, float]
 
 _HIGHEST_EXPANDED = 6  # a term of degree d has 2**d terms in the other vartype
+_MOST_EXPANDED = 200_000  # of those in all; with more, only "terms" is tried
 _PASSES, _REHEARSALS = 3, 2
 _PAIR_COST = 0.1  # of a bias that a hinge leaves on a pair, beside one on a higher term
 
@@ -96,7 +97,8 @@ def encode_polynomial(polynomial: dimod.BinaryPolynomial, num_qubits: int) -> Po
         raise ValueError("the polynomial's biases are too large, or not a number")
     degrees = [len(term) for term, bias in polynomial.items() if bias]
     check_size(sum(math.comb(d, 2) + d for d in degrees), "use fewer terms, or lower degrees")
-    if max(degrees, default=0) <= 2:
+    expanded = [2**degree for degree in degrees if 2 < degree <= _HIGHEST_EXPANDED]
+    if not 0 < sum(expanded) <= _MOST_EXPANDED:
         return PolynomialEncoding(polynomial, "terms")
 
     encodings = [PolynomialEncoding(polynomial, reduction) for reduction in _REDUCTIONS]
