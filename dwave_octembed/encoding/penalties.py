@@ -12,9 +12,8 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import dimod
 import numpy as np
 
 from dwave_octembed._core.arrays import Floats
@@ -34,6 +33,7 @@ from dwave_octembed.encoding.bits import (
 _MOST_STEPS = 2**24  # squared, that leaves a float few digits for the objective
 _LARGEST_DENOMINATOR = 10**6  # with a larger one, any float would pass for a fraction
 _COARSE_STEPS = 2**12  # for coefficients without a usable unit; no chip resolves more
+_DECIMAL_ERROR = 1e-14  # by which decimals that fill their room exactly may seem to overflow it
 _MOST_TABLE_BITS = 8
 _NEVER_HOLDS = "can never hold, so the model is infeasible"
 _HIGHER_ORDER = (
@@ -112,10 +112,11 @@ def hard_linear(excess: Form, is_equality: bool, bits: Bits) -> Penalty:
 def _at_most_zero(excess: Form, bits: Bits) -> Penalty:
     literals = sorted(_Literal(abs(a), bit, a > 0) for bit, a in excess.items() if bit != ONE)
     room = -_extremes(excess)[0]
-    tolerance = ROUNDING * room
-    fitting = [each for each in literals if each.load <= room + tolerance]
+    if not all(float(a).is_integer() for a in excess.values()):
+        room += _DECIMAL_ERROR * math.fsum(map(abs, excess.values()))
+    fitting = [each for each in literals if each.load <= room]
     banned = [term for each in literals[len(fitting) :] for term in linear(each.form())]
-    penalty = _conflicts(fitting, room + tolerance) or _with_slack(fitting, room, bits)
+    penalty = _conflicts(fitting, room) or _with_slack(fitting, room, bits)
     return penalty._replace(terms=itertools.chain(banned, penalty.terms))
 
 
@@ -221,11 +222,11 @@ def _size(form: Form) -> int:
     return math.comb(len(form) + 1, 2)
 
 
-def quadratic(excess: dimod.BinaryQuadraticModel, is_equality: bool, power: int | None) -> Penalty:
+def quadratic(excess: Any, is_equality: bool, power: int | None) -> Penalty:
     """Return the penalty of a quadratic constraint, if it has one without added bits.
 
     Args:
-        excess: A model whose variables are numbered bits.
+        excess: A binary quadratic model whose variables are numbered bits.
         is_equality: Whether a negative excess breaks the constraint too.
         power: That of a soft constraint's violation, or None for a hard constraint.
 
@@ -252,9 +253,7 @@ def quadratic(excess: dimod.BinaryQuadraticModel, is_equality: bool, power: int 
     raise ValueError(_HIGHER_ORDER)
 
 
-def _from_table(
-    excess: dimod.BinaryQuadraticModel, is_equality: bool, power: int | None
-) -> Penalty:
+def _from_table(excess: Any, is_equality: bool, power: int | None) -> Penalty:
     bits = list(excess.variables)
     values = excess.energies((_all_states(len(bits)), bits))
     values[np.abs(values) <= ROUNDING * np.abs(values).max()] = 0

@@ -65,7 +65,7 @@ class PolynomialEncoding:
         quadratic = list(_REDUCTIONS[reduction](terms, self._is_spin, bits))
         self.bqm = Expressions([quadratic], len(bits.labels)).to_bqm(np.ones(1), bits.labels)
         noise = ROUNDING * max(map(abs, terms.values()), default=0)
-        cancelled = [(u, v) for u, v, bias in self.bqm.iter_quadratic() if abs(bias) <= noise]
+        cancelled = [pair for pair, bias in self.bqm.quadratic.items() if math.fabs(bias) <= noise]
         self.bqm.remove_interactions_from(cancelled)
         self.reduction, self.added = reduction, bits.added
 

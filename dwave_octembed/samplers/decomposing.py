@@ -25,7 +25,7 @@ from dwave_octembed.samplers.parts import Part, State, descended
 from dwave_octembed.simulator.ising import Ising
 
 # A part's chains may serve only one call, and a smaller part is cheaper than a long search.
-_QUICK_SEARCH = {"effort": 0.05, "tries": 1, "max_no_improvement": 2}
+_QUICK_SEARCH: dict[str, Any] = {"effort": 0.05, "tries": 1, "max_no_improvement": 2}
 _FIRST_SIZE = 0.2  # variables and interactions for each qubit of the chip
 _FILL = 0.5  # the share of the qubits that a part aims at
 _CHAIN_LENGTH = 3.5  # the mean beyond which a sparse part loses more by its chains than it gains

@@ -70,6 +70,14 @@ def test_what_needs_no_slack_gets_none(constraint):
     assert assert_exact(model_of(constraint)).added == []
 
 
+def test_decimals_that_fill_their_room_exactly_fit_it():
+    assert_exact(model_of(0.1 * x + 0.2 * y <= 0.3))
+    cqm = model_of(1e6 * w + 0.1 * (x + y + z) >= 1e6 + 0.2)
+    encoding = ConstrainedEncoding(cqm)
+    tight = encoding.encode({"w": 1, "x": 1, "y": 1, "z": 0})
+    assert encoding.to_bqm(np.ones(1)).energy(tight) == 0
+
+
 def test_slack_is_one_bit_short_and_ignores_a_big_m():
     assert len(assert_exact(model_of(sum(many) <= 7)).added) == 2
     assert len(assert_exact(model_of(sum(many[:5]) - 10**9 * x <= 2)).added) == 2
