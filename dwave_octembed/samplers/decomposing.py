@@ -250,7 +250,8 @@ class _Chip:
 
     def _embed(self, num_variables: int, pairs: Any) -> ChainMap | None:
         variables = range(num_variables)
-        parameters = {"random_seed": int(self._rng.integers(NUM_SEEDS))} | self._parameters
+        seed = int(self._rng.integers(NUM_SEEDS))
+        parameters: dict[str, Any] = {"random_seed": seed} | self._parameters
         parameters["timeout"] = min(self._deadline.remaining / 2, parameters.get("timeout") or 1000)
         result = embed([*((v, v) for v in variables), *pairs], self._target.graph, **parameters)
         if not result.failure:
