@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import dimod
 import numpy as np
-from scipy.ndimage import convolve1d
 from scipy.sparse.linalg import lsqr
 
 from dwave_octembed._core.arrays import Flags, Floats
@@ -19,10 +18,10 @@ from dwave_octembed.encoding.rehearsal import Rehearsal, rehearse
 _FIRST_WEIGHT = 0.5  # times the objective's typical bias, over the penalty's stiffness
 _FIRST_WITH_SLACK = 0.125  # a frozen slack resists flips even where its constraint holds
 _HEADROOM = 4  # over the sufficient weight, since an anneal ends above the ground state
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 15
+_EVEN_FACTORS = 4, 8, 16, 32, 64  # on the first weights, in further rounds
 _ENOUGH_FEASIBLE = 0.9
 _TOLERANCE = 0.5  # times the norm of the objective's biases
-_SETBACK = 1.15  # a rise in broken constraints that is more than chance
 _FINEST = 1e-4  # the share of a typical bias to which an objective must be resolved
 _NOTHING_LEFT = 1e-5
 
@@ -105,10 +104,10 @@ def objective_biases(encoding: ConstrainedEncoding, multipliers: Floats | None =
 def rehearsed_weights(
     encoding: ConstrainedEncoding, given: Floats, rehearsal: Rehearsal
 ) -> tuple[Floats, Floats]:
-    """Return the weights that gave the most good, feasible reads, and the multipliers.
+    """Return the weights that best give good, feasible reads, and the multipliers.
 
-    Weights start low and rise from round to round, until nearly all reads are feasible. The best
-    round may be an earlier one, because high weights drown the objective.
+    Weights start low, and those of the constraints that break rise, until nearly all reads are
+    feasible. The best round may be an earlier one, because high weights drown the objective.
 
     Args:
         encoding: The model.
@@ -118,27 +117,27 @@ def rehearsed_weights(
     is_free = np.isnan(given)
     multipliers = _multipliers(encoding, encoding.is_balance & is_free)
     typical, spread = _scales(encoding, multipliers)
-    most = np.where(is_free, _HEADROOM * sufficient_weights(encoding), np.inf)
+    most = _HEADROOM * sufficient_weights(encoding)
     first = np.where(encoding.has_slack, _FIRST_WITH_SLACK, _FIRST_WEIGHT)
-    weights = steady = first * typical / encoding.stiffness
+    weights = first = first * typical / encoding.stiffness
     rounds: list[_Round] = []
-    for seed in range(_MOST_ROUNDS):
-        weights = np.where(is_free, np.minimum(weights, most), given)
-        reads = rehearse(rehearsal, encoding.to_bqm(weights, multipliers), seed)
+
+    def is_enough(wanted: Floats) -> bool:
+        """Rehearse one round."""
+        weights = np.where(is_free, wanted, given)
+        reads = rehearse(rehearsal, encoding.to_bqm(weights, multipliers), seed=len(rounds))
         broken = encoding.broken(reads) & is_free
-        is_feasible, num_broken = ~broken.any(axis=1), broken.sum(axis=1).mean()
-        rounds.append(_Round(weights, encoding.objectives(reads[is_feasible]), num_broken))
-        if is_feasible.mean() >= _ENOUGH_FEASIBLE:
-            break
-        if 1 + num_broken <= _SETBACK * (1 + min(each.num_broken for each in rounds)):
-            # A slack's couplings are the heaviest and stiffen all chains, so they rise slowly.
-            growth = 1 + broken.mean(axis=0) ** np.where(encoding.has_slack, 1, 0.5)
-            steady, weights = weights, growth * weights
-        else:
-            # Uneven weights break the heavy constraints' chains, and freeze the light ones.
-            steady = weights = 2 * steady
-            if (weights > most).any():
-                break
+        is_feasible = ~broken.any(axis=1)
+        rounds.append(_Round(weights, broken, encoding.objectives(reads[is_feasible])))
+        return is_feasible.mean() >= _ENOUGH_FEASIBLE
+
+    while not (is_done := is_enough(weights)) and len(rounds) < _MOST_ROUNDS:
+        # A slack's couplings are the heaviest and stiffen all chains, so they rise slowly.
+        growth = 1 + rounds[-1].broken.mean(axis=0) ** np.where(encoding.has_slack, 1, 0.5)
+        weights = np.minimum(growth * weights, most)
+    # Where chains freeze, uneven weights only shift the breaks to the lightest constraints.
+    for factor in _EVEN_FACTORS:
+        is_done = is_done or is_enough(factor * first)
     return _best(rounds, _TOLERANCE * spread).weights, multipliers
 
 
@@ -155,18 +154,29 @@ def _scales(encoding: ConstrainedEncoding, multipliers: Floats) -> tuple[float, 
 
 class _Round(NamedTuple):
     weights: Floats
-    objectives: Floats  # of its feasible reads
-    num_broken: float  # constraints in a read, on average
+    broken: Flags  # by read and constraint
+    objectives: Floats  # of the feasible reads
 
 
 def _best(rounds: list[_Round], tolerance: float) -> _Round:
-    """A feasible read counts 1/e as much for each tolerance by which it misses the best."""
-    lowest = min(each.objectives.min(initial=np.inf) for each in rounds)
-    good = [np.exp((lowest - each.objectives) / tolerance).sum() for each in rounds]
-    num_broken = [each.num_broken for each in rounds]
-    # Rounds are few reads each, so their neighbours have a say.
-    good, num_broken = convolve1d([good, num_broken], [1, 4, 1], mode="nearest")
-    return rounds[np.lexsort((num_broken, -good))[0]]
+    """Return the round with the highest chance of a feasible read, times such a read's worth.
+
+    A read is worth 1/e as much for each tolerance by which it misses the best objective.
+    """
+    objectives = np.concatenate([each.objectives for each in rounds])
+    lowest = objectives.min(initial=np.inf)
+
+    def worth(values: Floats) -> float:
+        return np.exp((lowest - values) / tolerance).sum()
+
+    usual = worth(objectives) / len(objectives) if len(objectives) else 1.0
+
+    def merit(each: _Round) -> float:
+        # Feasible reads may be too rare to count, so the constraints' own chances are multiplied.
+        log_chance = np.log1p(-each.broken.sum(axis=0) / (len(each.broken) + 0.1)).sum()
+        return log_chance + math.log((worth(each.objectives) + usual) / (len(each.objectives) + 1))
+
+    return max(rounds, key=merit)
 
 
 def _multipliers(encoding: ConstrainedEncoding, is_chosen: Flags) -> Floats:
