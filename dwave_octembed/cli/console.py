@@ -105,10 +105,21 @@ def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
     say(f"Warning: {message}")
 
 
+def shows_progress() -> bool:
+    """Return whether standard error is a terminal, and if so make tqdm ready for it."""
+    if not sys.stderr.isatty():
+        return False
+    from tqdm import tqdm
+
+    # Ctrl-C in the middle of a refresh leaves tqdm's lock held, so no other thread may wait for it.
+    tqdm.monitor_interval = 0
+    return True
+
+
 @contextmanager
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
     """Show a running clock and the text, which the yielded function replaces. Erase it after."""
-    if not sys.stderr.isatty():
+    if not shows_progress():
         yield lambda text: None
         return
     from tqdm import tqdm
@@ -120,7 +131,7 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
 
     def tick() -> None:
         while not done.wait(_TICK_SECONDS):
-            line.refresh()
+            line.refresh(nolock=True)
 
     clock = threading.Thread(target=tick, daemon=True)
     clock.start()

@@ -1,7 +1,6 @@
 """``octembed sample``."""
 
 import os
-import sys
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +11,7 @@ from dwave_octembed.cli.console import (
     show,
     show_json,
     show_table,
+    shows_progress,
     size_rows,
     sizes,
     status_line,
@@ -160,7 +160,7 @@ def sample(
     # A solver's file may state its own ranges, which the graph lacks. A pipe is read only once.
     chip = target_spec if os.path.isfile(target_spec) else target
     if decompose:
-        samples = reads.sample_in_parts(file, chip, plan, progress=sys.stderr.isatty())
+        samples = reads.sample_in_parts(file, chip, plan, progress=shows_progress())
         report = sizes(problem, target, None) | samples.info["decomposition"]
     else:
         chains = _chains(problem, target, embedding, seed, as_json)
@@ -298,10 +298,9 @@ def _chain_rows(report: dict[str, Any], plan: "Plan") -> list[tuple[str, object]
 
 def _call_rows(report: dict[str, Any]) -> list[tuple[str, object]]:
     calls = report["calls"]
-    rows: list[tuple[str, object]] = [
-        ("Solved exactly", counted(report["num_removed"], "variable")),
-        ("Calls", len(calls)),
-    ]
+    rows: list[tuple[str, object]] = [("Calls", len(calls))]
+    if report["num_removed"]:
+        rows.append(("Solved exactly", counted(report["num_removed"], "variable")))
     if calls:
         largest = max(calls, key=lambda call: call["num_variables"])
         variables, qubits = largest["num_variables"], largest["num_qubits"]

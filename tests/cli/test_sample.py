@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from dwave_octembed import read_problem, save_embedding
+from tests.processes import run_python
 
 SAMPLE = "--target chimera:2 --seed 1 --reads 30"
 
@@ -208,3 +209,33 @@ def test_a_model_that_does_not_fit_is_solved_in_parts(run):
     assert json.loads(run(f"{line} --json").stdout)["sample"] == report["sample"]
     assert "by the chip" in run(f"{line} --plot p.svg").stdout
     assert "-400 after" in Path("p.svg").read_text()
+
+
+def test_ctrl_c_in_the_progress_bar_loses_nothing_and_does_not_hang(run, tmp_path):
+    nx.write_edgelist(nx.complete_graph(40), "big.txt", data=False)
+    code = """if True:
+        import io, sys, time
+        from dwave_octembed.cli import main
+        from dwave_octembed.drawing import sheets
+
+        class Terminal(io.StringIO):
+            def isatty(self):
+                return True
+
+            def write(self, text):
+                is_first = "energy" not in self.getvalue()
+                super().write(text)
+                if "energy" in text and is_first:
+                    raise KeyboardInterrupt
+
+        line = "sample big.txt --target chimera:2 --decompose --sweeps 20000 --plot p.svg"
+        sys.stderr = Terminal()
+        sheets.save_calls = lambda *_: time.sleep(0.4)  # long enough for the status line to tick
+        try:
+            main(line.split())
+        except SystemExit as end:
+            print(end.code, "Interrupted" in sys.stderr.getvalue())
+    """
+    output, _ = run_python(code, tmp_path)
+    assert "(maximised)" in output
+    assert output.endswith("1 True\n")
