@@ -7,12 +7,22 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from unittest import mock
 
+import minorminer
 import networkx as nx
 from dwave.embedding import verify_embedding
 from minorminer.busclique import busgraph_cache
 
 from benchmarks.crystals import cubic
-from benchmarks.embedders import DEAD_QUBITS, OURS, Run, Score, chip, confined, measure
+from benchmarks.embedders import (
+    BUSCLIQUE_SECONDS,
+    DEAD_QUBITS,
+    OURS,
+    Run,
+    Score,
+    chip,
+    confined,
+    measure,
+)
 from benchmarks.page import Bench, table, where_we_lose
 from benchmarks.paper.generators import gnp
 from benchmarks.problems import tour
@@ -20,7 +30,7 @@ from dwave_octembed import Chip, find_embedding
 
 TITLE = "How large can my problem be?"
 CHIPS = "Chimera 16", "Pegasus 16", "Zephyr 12"
-TIMEOUT = 8
+TIMEOUT, OVERRUN = 6, 3  # seconds
 PRECISION = 0.05
 _GROWTH = 1.18
 
@@ -36,15 +46,15 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "Clique, variables": Family(nx.complete_graph, int, ((58, 44), (150, 64), (160, 64))),
+    "Clique, variables": Family(nx.complete_graph, int, ((58, 50), (150, 110), (160, 110))),
     "Cubic lattice, side": Family(
-        lambda side: cubic(side, side, side), lambda side: side**3, ((6, 6), (11, 7), (11, 8))
+        lambda side: cubic(side, side, side), lambda side: side**3, ((7, 6), (11, 9), (11, 9))
     ),
-    "Tour, cities": Family(tour, lambda cities: cities**2, ((8, 7), (14, 9), (14, 9))),
+    "Tour, cities": Family(tour, lambda cities: cities**2, ((9, 8), (15, 12), (15, 12))),
     "3-regular graph, variables": Family(
         lambda pairs: nx.random_regular_graph(3, 2 * max(pairs, 2), 0),
         lambda pairs: 2 * pairs,
-        ((180, 140), (500, 300), (600, 350)),
+        ((180, 150), (480, 380), (560, 450)),
         unit=2,
     ),
 }
@@ -71,16 +81,29 @@ def largest(fits: Callable[[int], bool], guess: int, precision: float) -> int:
 def search(name: str, family: str, embedder: str, guess: int, timeout: float) -> tuple[int, int]:
     """Return the largest size that the embedder fits, and the longest chain there."""
     target, longest = chip(name, DEAD_QUBITS, 0), {0: 0}
-    # minorminer may stop at its first embedding, which changes only the time of a success.
-    keywords = {} if embedder == OURS else {"chainlength_patience": 0}
 
     def fits(size: int) -> bool:
         problem = FAMILIES[family].problem(size)
-        longest[size] = measure(embedder, problem, target, 0, timeout=timeout, **keywords).longest
-        return longest[size] > 0
+        if embedder == OURS:
+            chains = find_embedding(problem, target, random_seed=0, timeout=timeout)
+        else:
+            chains, _ = confined(
+                math.ceil(timeout) + OVERRUN, _first_chains, problem, target, timeout
+            )
+        if chains:
+            verify_embedding(chains, problem, target)
+            longest[size] = max(map(len, chains.values()))
+        return bool(chains)
 
     size = largest(fits, guess, PRECISION)
     return size, longest[size]
+
+
+def _first_chains(problem: nx.Graph, target: nx.Graph, timeout: float) -> dict:
+    """Return minorminer's first embedding. To shorten it would only take time."""
+    return minorminer.find_embedding(
+        problem, target, random_seed=0, timeout=timeout, chainlength_patience=0
+    )
 
 
 def _largest_clique(target: nx.Graph) -> dict:
@@ -95,7 +118,7 @@ def _largest_clique(target: nx.Graph) -> dict:
 def busclique_variables(name: str) -> int:
     """Return the size of busclique's largest clique, or 0 if it meets its limits."""
     target = chip(name, DEAD_QUBITS, 0)
-    chains, _ = confined(_largest_clique, target)
+    chains, _ = confined(BUSCLIQUE_SECONDS, _largest_clique, target)
     verify_embedding(chains, nx.complete_graph(chains), target)
     return len(chains)
 
@@ -140,10 +163,11 @@ def section(bench: Bench) -> Iterator[str]:
             lost += [f"the {kind} on {name}, to {peer}" for peer in peers if peers[peer] > ours]
     yield (
         f"The largest size that one call fits in {timeout} s, with one seed and to within "
-        f"{PRECISION:.0%}. **With minutes for a call minorminer fits more,** and so may we. A tour "
-        "has a variable for each city and stop, and a cubic lattice has open sides. busclique fits "
-        f"whatever is no larger than its largest clique. The chips have {DEAD_QUBITS:.0%} dead "
-        "qubits but no dead couplers, with which busclique can take minutes."
+        f"{PRECISION:.0%}. minorminer may overrun by {OVERRUN} s. **With minutes for a call it "
+        "fits more,** and so may we. A tour has a variable for each city and stop, and a cubic "
+        "lattice has open sides. busclique fits whatever is no larger than its largest clique. The "
+        f"chips have {DEAD_QUBITS:.0%} dead qubits but no dead couplers, with which busclique can "
+        "take minutes."
     )
     yield table(["Problem", "Chip", OURS, "minorminer", "busclique", "Our longest chain"], rows)
     yield where_we_lose(lost)

@@ -24,7 +24,7 @@ OURS = "dwave_octembed"
 DEAD_QUBITS, DEAD_COUPLERS = 0.02, 0.005
 MAX_BETA = 16
 CAPPED_MINORMINER = f"minorminer with max_beta={MAX_BETA}"
-BUSCLIQUE_GIGABYTES, BUSCLIQUE_SECONDS = 4, 60
+PEER_GIGABYTES, BUSCLIQUE_SECONDS = 4, 60
 _LATTICES = {"Chimera": chimera_graph, "Pegasus": pegasus_graph, "Zephyr": zephyr_graph}
 
 
@@ -49,24 +49,26 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
     return function(*arguments, **keywords), time.process_time() - began
 
 
-def confined(function: Callable[..., dict], *arguments: Any) -> tuple[dict, float]:
-    """Time a call of busclique in a process with limits, and return no chains if it meets one.
+def confined(seconds: int, function: Callable[..., dict], *arguments: Any) -> tuple[dict, float]:
+    """Time a peer's call in a process with limits, and return no chains if it meets one.
 
-    busclique has no timeout, and on some chips with faults it takes all the memory there is.
+    minorminer can run for several times its timeout. busclique has none, and on some chips with
+    faults it takes all the memory there is.
     """
     began = time.perf_counter()
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _set_limits) as process:
+    fork = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(1, fork, _set_limits, (seconds,)) as process:
         try:
             return process.submit(timed, function, *arguments).result()
         except (BrokenExecutor, MemoryError):
             return {}, time.perf_counter() - began
 
 
-def _set_limits() -> None:
+def _set_limits(seconds: int) -> None:
     with open("/proc/self/statm") as sizes:
         in_use = int(sizes.read().split()[0]) * resource.getpagesize()
-    resource.setrlimit(resource.RLIMIT_AS, (in_use + BUSCLIQUE_GIGABYTES * 2**30,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (BUSCLIQUE_SECONDS,) * 2)
+    resource.setrlimit(resource.RLIMIT_AS, (in_use + PEER_GIGABYTES * 2**30,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
 
 
 def _clique(problem: nx.Graph, target: nx.Graph, seed: int) -> dict:
@@ -94,7 +96,7 @@ def measure(embedder: str, problem: nx.Graph, target: nx.Graph, seed: int, **key
     """Make one call, and check its embedding with Ocean's verifier, off the clock."""
     began = time.perf_counter()
     if embedder == "busclique":
-        chains, seconds = confined(_clique, problem, target, seed)
+        chains, seconds = confined(BUSCLIQUE_SECONDS, _clique, problem, target, seed)
         limit = BUSCLIQUE_SECONDS
     else:
         chains, seconds = timed(HEURISTICS[embedder], problem, target, random_seed=seed, **keywords)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import networkx as nx
 
 from benchmarks.embedders import (
-    BUSCLIQUE_GIGABYTES,
     BUSCLIQUE_SECONDS,
     CAPPED_MINORMINER,
     MAX_BETA,
     OURS,
+    PEER_GIGABYTES,
     Run,
     Score,
     chip,
@@ -106,7 +106,7 @@ SUITES = (
             ("Disks 1,500", P16),
         ],
         peers=("minorminer", CAPPED_MINORMINER),
-        timeout=20,
+        timeout=15,
         most_seeds=1,
     ),
     Suite(
@@ -230,7 +230,7 @@ def section(bench: Bench) -> Iterator[str]:
         "Our figures over the peer's, where both embed, so below 1 is a win. All run at their "
         f"defaults, but on sparse problems minorminer also runs with `max_beta={MAX_BETA}`, and "
         "the setting with more successes, or else fewer qubits, counts. busclique embeds a clique "
-        f"of the problem's size, within {BUSCLIQUE_SECONDS} s and {BUSCLIQUE_GIGABYTES} GB. It "
+        f"of the problem's size, within {BUSCLIQUE_SECONDS} s and {PEER_GIGABYTES} GB. It "
         "runs without its disk cache, which would spare later calls most of their time. We "
         "have seen the target once before."
     )

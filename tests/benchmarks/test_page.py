@@ -56,8 +56,9 @@ def test_a_wrong_embedding_stops_the_benchmark(monkeypatch):
         embedders.measure(OURS, nx.path_graph(2), chimera_graph(1), 0)
 
 
-def test_a_peer_that_wants_too_much_memory_finds_nothing():
-    assert embedders.confined(bytearray, 2 * embedders.BUSCLIQUE_GIGABYTES * 2**30)[0] == {}
+def test_a_peer_that_wants_too_much_memory_or_time_finds_nothing():
+    assert embedders.confined(60, bytearray, 2 * embedders.PEER_GIGABYTES * 2**30)[0] == {}
+    assert embedders.confined(1, sum, range(10**12))[0] == {}
 
 
 def test_a_failure_counts_in_the_time_but_not_in_the_sizes():
