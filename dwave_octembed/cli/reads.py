@@ -96,7 +96,8 @@ class _BatchedComposite(OCTEmbeddingComposite):
 
         fields = _strength_fields(batches[0].info, plan)
         if plan.plot and not fields["trials"]:  # the plot shows what other strengths would do
-            tuned = super().sample(bqm, **keywords | {"chain_strength": "tune", "num_reads": 1})
+            keywords.update(chain_strength="tune", num_reads=1)
+            tuned = super().sample(bqm, **keywords)
             fields["trials"] = tuned.info["tuning"]["trials"]
         reads: Any = dimod.concatenate(batches)
         fields["chain_break_fraction"] = float(reads.record.chain_break_fraction.mean())
@@ -140,7 +141,7 @@ def answer_fields(samples: dimod.SampleSet, file: ProblemFile) -> dict[str, Any]
         ]
     if not feasible.any():
         return fields
-    energies = samples.record.energy
+    energies = samples.record.energy + 0.0  # a negated objective gives -0.0
     row = int(np.where(feasible, energies, np.inf).argmin())
     read = dict(zip(samples.variables, samples.record.sample[row].tolist(), strict=True))
     # The energy also counts the soft constraints that break.

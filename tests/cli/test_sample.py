@@ -170,6 +170,7 @@ def test_a_constrained_model_gives_its_optimum_in_its_own_variables(run, write, 
     model = dimod.lp.load("m.lp")
     sample = {entry["variable"]: entry["value"] for entry in report["sample"]}
     assert (report["feasible"], report["objective"], report["failure"]) == (True, optimum, None)
+    assert str(report["energy"]) != "-0.0"
     assert set(sample) == set(model.variables)
     assert model.check_feasible(sample)
     assert abs(model.objective.energy(sample)) == optimum
