@@ -233,7 +233,7 @@ def _judge(image: Ints, patch: Ints, graph: IndexGraph, position: Ints) -> _Cand
         return None
     before, after = (position[ends[:, 0]] - position[ends[:, 1]] for ends in (kept, image[kept]))
     agreeing = np.count_nonzero(before * after > 0) - np.count_nonzero(before * after < 0)
-    similarity = agreeing / max(np.count_nonzero(before), 1)
+    similarity = float(agreeing) / max(int(np.count_nonzero(before)), 1)
     return _Candidate(image, broken / len(kept), similarity, len(kept))
 
 
