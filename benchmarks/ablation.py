@@ -1,16 +1,16 @@
-"""Switch off each route and rule of the default strategy, on problems that it is there for.
+"""Leave out each route and rule of the default search, on a family of problems that it is for.
 
-A row of the strategy's table, or a special case in it, stays only while this shows what it gains.
-Unlike the other benchmarks, this one reaches into the package.
+A route, a pass or a threshold stays only while this shows what it gains. Unlike most benchmarks,
+this one reaches into the package.
 """
 
-import argparse
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from statistics import mean
-from typing import Any, NamedTuple
+from functools import cache
+from statistics import geometric_mean
+from typing import Any
 from unittest.mock import patch
 
 import networkx as nx
@@ -18,156 +18,153 @@ from dwave.embedding import verify_embedding
 from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 
 from benchmarks.graphs import kings_graph, renumbered, with_faults
+from benchmarks.page import Bench, rounded, table
 from benchmarks.paper.generators import noisy_bipartite
-from benchmarks.problems import colouring, disk_graph, with_hub
-from benchmarks.tables import print_heading, print_row
+from benchmarks.problems import disk_graph, with_hub
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.settings import Settings
-from dwave_octembed.search import traits
-from dwave_octembed.search.default import DefaultStrategy, default_strategy
+from dwave_octembed.search import passes, starts, traits
+from dwave_octembed.search.default import default_strategy
 from dwave_octembed.search.engine import Pass, Strategy
-from dwave_octembed.search.passes import HOT_POLISH, MELT, REHEAT
+from dwave_octembed.solvers.wires import annealer, plane
 
-TIMEOUT = 5  # seconds
-TABLES = "constructions", "contenders", "rivals", "fallbacks"
-
-
-class Ablation(NamedTuple):
-    """A strategy that lacks something, and a case that should miss it."""
-
-    name: str
-    strategy: Strategy
-    case: str
-    problem: nx.Graph
-    target: nx.Graph
+TITLE = "Ablations"
+TIMEOUT = 4  # seconds
+TABLES = "constructions", "contenders", "finishers"
 
 
-def without(*names: str, tables: tuple[str, ...] = TABLES) -> DefaultStrategy:
-    """Return the default strategy less the routes of these names, in all tables or in some."""
-    kept = {
-        table: tuple(r for r in getattr(default_strategy, table) if r.name not in names)
-        for table in tables
+def chip(seed: int, dead: float = 0.02) -> nx.Graph:
+    """Return a faulty chip of about 1,200 qubits, of another lattice for each seed."""
+    graph, size = ((pegasus_graph, 8), (zephyr_graph, 6), (chimera_graph, 12))[seed % 3]
+    return with_faults(graph(size), dead, 0.005)
+
+
+def regular(degree: int, sizes: tuple[int, int, int], seed: int) -> nx.Graph:
+    """Return a random regular graph, of the size for the seed's chip."""
+    return nx.random_regular_graph(degree, sizes[seed % 3], seed)
+
+
+def part_of(graph: nx.Graph, seed: int) -> tuple[nx.Graph, nx.Graph]:
+    """Return most of a target, and the target."""
+    return with_faults(graph, 0.2, 0.1, seed=seed), graph
+
+
+FAMILIES: dict[str, Callable[[int], tuple[nx.Graph, nx.Graph]]] = {
+    "parts of a target": lambda s: part_of(kings_graph(16 + s), s),
+    "rings": lambda s: (nx.cycle_graph(900 + 20 * s), chip(s)),
+    "trees": lambda s: (nx.balanced_tree(3 + s % 2, 5 - s % 2), chip(s)),
+    "many cliques": lambda s: (nx.disjoint_union_all([nx.complete_graph(6)] * (60 + s)), chip(s)),
+    "renumbered chips": lambda s: (renumbered(pegasus_graph(3 + s % 2), s), pegasus_graph(6 + s)),
+    "nearly forests": lambda s: (nx.gnp_random_graph(300, 0.005, s), chip(s)),
+    "lattices": lambda s: (kings_graph((18, 20, 11)[s % 3]), chip(s)),
+    "wheels and hubs": lambda s: (
+        (with_hub(nx.grid_2d_graph(12, 12)), nx.wheel_graph(200), nx.wheel_graph(80))[s % 3],
+        chip(s),
+    ),
+    "dense": lambda s: (nx.gnp_random_graph((80, 70, 45)[s % 3], 0.4, s), chip(s)),
+    "noisy bipartite": lambda s: (noisy_bipartite((80, 70, 50)[s % 3], 0.5, s), chip(s)),
+    "sparse": lambda s: (regular(4, (200, 240, 90), s), chip(s)),
+    "local": lambda s: (disk_graph((250, 280, 100)[s % 3], 12, s), chip(s)),
+    "crowded": lambda s: (regular(3, (400, 460, 220), s), chip(s)),
+    "half-dead chips": lambda s: (regular(3, (70, 90, 20), s), chip(s, 0.45)),
+    "scale-free trees": lambda s: (nx.barabasi_albert_graph(120, 1, s), chip(2)),
+    "full small chips": lambda s: (regular(3, (56, 58, 60), s), chimera_graph(4)),
+}
+
+
+def without(unwanted: str | Pass) -> Strategy:
+    """Return the default strategy without the route of a name, or without a pass in any route."""
+    tables = {
+        name: tuple(
+            replace(route, passes=tuple(each for each in route.passes if each is not unwanted))
+            for route in getattr(default_strategy, name)
+            if route.name != unwanted
+        )
+        for name in TABLES
     }
-    if (strategy := replace(default_strategy, **kept)) == default_strategy:
-        raise ValueError(f"there is no route {names[0]!r}")
+    if (strategy := replace(default_strategy, **tables)) == default_strategy:
+        raise ValueError(f"the default search has no {unwanted!r}")
     return strategy
 
 
-def without_pass(left_out: Pass) -> DefaultStrategy:
-    """Return the default strategy with a pass taken out of every route."""
-    tables = {
-        table: tuple(
-            replace(route, passes=tuple(own for own in route.passes if own is not left_out))
-            for route in getattr(default_strategy, table)
-        )
-        for table in TABLES
-    }
-    return replace(default_strategy, **tables)
+def patched(module: Any, **changes: Any) -> Strategy:
+    """Return the default strategy with other values for some names of a module."""
+    return patch.multiple(module, **changes)(default_strategy.__call__)
 
 
-def with_thresholds(**changes: float) -> Strategy:
-    """Return the default strategy with other values for some constants of the traits."""
-    return patch.multiple(traits, **changes)(default_strategy.__call__)
+def with_trials(**changes: float) -> Strategy:
+    """Return the default strategy with other rules for its trials."""
+    return replace(default_strategy, trials=replace(default_strategy.trials, **changes))
 
 
-def with_rules(part: str, **changes: Any) -> Strategy:
-    """Return the default strategy with other values in one of its parameter objects."""
-    return replace(default_strategy, **{part: replace(getattr(default_strategy, part), **changes)})
+ABLATIONS: dict[str, tuple[str, Strategy]] = {
+    "`identity`": ("parts of a target", without("identity")),
+    "`paths`": ("rings", without("paths")),
+    "`tree`": ("trees", without("tree")),
+    "`copies`": ("many cliques", without("copies")),
+    "`sublattice`": ("renumbered chips", without("sublattice")),
+    "`subgraph`": ("nearly forests", without("subgraph")),
+    "`crystal`": ("lattices", without("crystal")),
+    "`hubs`": ("wheels and hubs", without("hubs")),
+    "`dense`": ("dense", patched(traits, DENSE_DEGREE=math.inf, DENSE_SHARE=1, ODD_EDGES=-1)),
+    "`geometric`": ("local", patched(traits, LOCAL_WIDTH=0, GLOBAL_WIDTH=0, GLOBAL_SHARE=0)),
+    "`swaps`": ("full small chips", without("swaps")),
+    "`router`": ("half-dead chips", without("router")),
+    "`short chains`": ("scale-free trees", without("short chains")),
+    "the diamond": ("dense", patched(starts, diamond_fits=lambda sides, chip: False)),
+    "a large cut's sides": ("noisy bipartite", patched(traits, UNCUT_EDGES=0)),
+    "annealing the drawing": ("sparse", patched(plane, _SWEEPS=1e-3)),
+    "bands": ("sparse", patched(annealer, _SOUND=math.inf)),
+    "the polish": ("sparse", without(passes.POLISH)),
+    "remelting": ("crowded", without(passes.REMELT)),
+    "stopping near the bound": ("trees", with_trials(margin=0)),
+    "dropping a beaten trial": ("lattices", with_trials(reach=math.inf)),
+}
 
 
-def ablations() -> Iterator[Ablation]:
-    """Yield each ablation. C12 and P8 are Chimera 12 and Pegasus 8, with 2% of the qubits dead."""
-    targets = {f"P{m}": with_faults(pegasus_graph(m), 0.02, 0.005) for m in (6, 8, 12)}
-    targets |= {f"C{m}": with_faults(chimera_graph(m), 0.02, 0.005) for m in (4, 8, 12, 16)}
-    targets |= {"faultless P6": pegasus_graph(6), "king's 20": kings_graph(20)}
-    targets["Z4"] = with_faults(zephyr_graph(4), 0.02, 0.005)
-    targets["half-dead P12"] = with_faults(pegasus_graph(12), 0.5)
-    problems = {
-        "part of the target": with_faults(kings_graph(20), 0.2, 0.1),
-        "ring 2800": nx.cycle_graph(2800),
-        "G(300, 0.005)": nx.gnp_random_graph(300, 0.005, 0),
-        "36 of K8": nx.disjoint_union_all([nx.complete_graph(8)] * 36),
-        "renumbered P4": renumbered(pegasus_graph(4)),
-        "cube 7": nx.grid_graph([7, 7, 7]),
-        "grid with a hub": with_hub(nx.grid_2d_graph(14, 14)),
-        "K(30, 40)": nx.complete_bipartite_graph(30, 40),
-        "wheel 80": nx.wheel_graph(80),
-        "4-ary tree 341": nx.balanced_tree(4, 4),
-        "king's 24": kings_graph(24),
-        "K9": nx.complete_graph(9),
-        "noisy bipartite 90": noisy_bipartite(90, 0.5, 0),
-        "colouring of a map": colouring(disk_graph(40, 4), 9),
-        "disks 300": disk_graph(300, 16),
-        "scale-free tree 100": nx.barabasi_albert_graph(100, 1, 0),
-        "G(74, 0.5)": nx.gnp_random_graph(74, 0.5, 0),
-        **{f"3-regular {n}": nx.random_regular_graph(3, n, 0) for n in (60, 120, 200, 300)},
-    }
-    never_local = with_thresholds(LOCAL_WIDTH=0, GLOBAL_WIDTH=0, GLOBAL_SHARE=0)
-    never_dense = with_thresholds(DENSE_DEGREE=math.inf, DENSE_SHARE=1, ODD_EDGES=-1)
-    no_fallback = without("router", "swaps", tables=("fallbacks",))
-    for name, strategy, problem, target in (
-        ("identity", without("identity", "near identity"), "part of the target", "king's 20"),
-        ("paths", without("paths"), "ring 2800", "P12"),
-        ("subgraph", without("subgraph"), "G(300, 0.005)", "P8"),
-        ("tree", without("tree"), "4-ary tree 341", "P6"),
-        ("copies", without("copies"), "36 of K8", "P6"),
-        ("sublattice", without("sublattice"), "renumbered P4", "faultless P6"),
-        ("crystal", without("crystal"), "cube 7", "P12"),
-        ("wheel", without("wheel"), "wheel 80", "C12"),
-        ("hubs", without("hubs"), "grid with a hub", "P6"),
-        ("clique", without("clique"), "K9", "C8"),
-        ("dense", never_dense, "K(30, 40)", "P12"),
-        ("two-sided", with_thresholds(UNCUT_EDGES=0), "noisy bipartite 90", "P12"),
-        ("geometric", without("geometric"), "3-regular 200", "P8"),
-        ("locality", never_local, "disks 300", "P12"),
-        ("hot polish", without_pass(HOT_POLISH), "colouring of a map", "P12"),
-        ("melting", without_pass(MELT), "3-regular 300", "C16"),
-        ("reheating", without_pass(REHEAT), "G(74, 0.5)", "Z4"),
-        ("rival router", without("router", tables=("rivals",)), "3-regular 120", "half-dead P12"),
-        ("short chains", without("short chains"), "scale-free tree 100", "C8"),
-        ("fallbacks", no_fallback, "3-regular 60", "C4"),
-        ("stopping near the bound", with_rules("trials", margin=0), "4-ary tree 341", "P6"),
-        ("dropping a beaten trial", with_rules("trials", reach=math.inf), "king's 24", "P12"),
-    ):
-        yield Ablation(
-            name, strategy, f"{problem} into {target}", problems[problem], targets[target]
-        )
+@cache
+def case(family: str, seed: int) -> tuple[nx.Graph, nx.Graph]:
+    """Return a problem and a target, which the package has read once before it is timed."""
+    problem, target = FAMILIES[family](seed)
+    drive(default_strategy, nx.path_graph(2), target, Settings())
+    return problem, target
 
 
-def measure(strategy: Strategy, ablation: Ablation, seeds: range) -> str:
-    """Return the mean qubits, longest chain and CPU seconds, and any failures."""
-    problem, target, found, seconds = ablation.problem, ablation.target, [], []
-    drive(strategy, problem, target, Settings(effort=0.03, timeout=0.2))  # loads kernels and chip
-    for seed in seeds:
-        began = time.process_time()
-        found.append(
-            drive(strategy, problem, target, Settings(random_seed=seed, timeout=TIMEOUT)).result
-        )
-        seconds.append(time.process_time() - began)
-    results = [result for result in found if result.chains]
-    for result in results:
+def measure(ablation: str | None, family: str, seed: int) -> tuple[int, int, float]:
+    """Return the qubits, which are 0 after a failure, the longest chain and the CPU seconds."""
+    problem, target = case(family, seed)
+    strategy = ABLATIONS[ablation][1] if ablation else default_strategy
+    began = time.process_time()
+    result = drive(strategy, problem, target, Settings(random_seed=seed, timeout=TIMEOUT)).result
+    seconds = time.process_time() - began
+    if result.chains:
         verify_embedding(result.chains, problem, target)
-    sizes = "none"
-    if results:
-        qubits = mean(result.num_qubits for result in results)
-        sizes = f"{qubits:.0f} / {mean(result.max_chain_length for result in results):.1f}"
-    failures = f" ({len(results)} of {len(seeds)})" * (0 < len(results) < len(seeds))
-    return f"{sizes} / {mean(seconds):.2f}{failures}"
+    return result.num_qubits, result.max_chain_length, seconds
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("python -m benchmarks.ablation", description=__doc__)
-    parser.add_argument("word", nargs="?", default="", help="run only ablations named with it")
-    parser.add_argument("--seeds", type=int, default=3, help="runs of each strategy on each case")
-    options = parser.parse_args()
-    print("Each cell: qubits / longest chain / CPU seconds.")
-    print_heading("Ablations", "without", "case", "default", "without it")
-    for ablation in ablations():
-        if options.word in ablation.name:
-            strategies = default_strategy, ablation.strategy
-            cells = (measure(strategy, ablation, range(options.seeds)) for strategy in strategies)
-            print_row(ablation.name, ablation.case, *cells)
+def section(bench: Bench) -> Iterator[str]:
+    """Yield the method and the table."""
+    names = ["`tree`", "bands"] if bench.quick else list(ABLATIONS)
+    seeds = range(1 if bench.quick else 6)
+    runs = [(each, ABLATIONS[name][0]) for name in names for each in (None, name)]
+    found = bench.map(measure, dict.fromkeys((*run, seed) for run in runs for seed in seeds))
 
+    def row(name: str) -> list[object]:
+        family = ABLATIONS[name][0]
+        pairs = [(found[None, family, seed], found[name, family, seed]) for seed in seeds]
+        both = [(whole, cut) for whole, cut in pairs if whole[0] and cut[0]]
+        ratios = [
+            f"{geometric_mean(cut[i] / whole[i] for whole, cut in both):.3f}" if both else ""
+            for i in range(2)
+        ]
+        slower = rounded(geometric_mean(cut[2] / whole[2] for whole, cut in pairs))
+        embedded = [sum(bool(pair[side][0]) for pair in pairs) for side in range(2)]
+        return [name, family, *ratios, slower, f"{embedded[1]} / {embedded[0]}"]
 
-if __name__ == "__main__":
-    main()
+    yield (
+        f"Each row leaves one route or rule out of the default search, on {len(seeds)} problems of "
+        "a family that it is there for, each with its own seed and mostly on all three lattices. "
+        f"The ratios are to the whole search, so above 1 is a gain. The timeout is {TIMEOUT} s."
+    )
+    columns = "Without", "Problems", "Qubits", "Longest chain", "Time", "Embedded, without / with"
+    yield table(columns, map(row, names))

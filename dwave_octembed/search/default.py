@@ -1,5 +1,6 @@
 """The default strategy: construct what can be constructed, then search until that succeeds."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +20,7 @@ from dwave_octembed.search.engine import (
     placed_by,
     say_nothing,
 )
-from dwave_octembed.search.routes import CONSTRUCTIONS, CONTENDERS, FALLBACKS, RIVALS
+from dwave_octembed.search.routes import CONSTRUCTIONS, CONTENDERS, FINISHERS
 from dwave_octembed.search.warm import capped_by, continue_from, given_chains
 from dwave_octembed.solvers.crystal.placer import CrystalEmbed
 from dwave_octembed.solvers.qubits.even import Even
@@ -54,8 +55,13 @@ class Trials:
         if not entries:
             return
         route, chains = min(entries, key=lambda entry: self._forecast(search, entry[1]))
-        if not to_beat or self._forecast(search, chains) <= self.reach * to_beat.num_qubits:
-            search.finish(route, chains, effort)
+        if to_beat and self._forecast(search, chains) > self.reach * to_beat.num_qubits:
+            return
+        chains = search.finish(replace(route, passes=route.passes[:1]), chains, effort)
+        # Clearing conflicts takes long, and only adds qubits.
+        if to_beat and chains.num_conflicts and self._forecast(search, chains) > to_beat.num_qubits:
+            return
+        search.finish(replace(route, passes=route.passes[1:]), chains, effort)
 
     def _is_near_the_bound(self, search: Search, chains: ChainEmbedding) -> bool:
         bound, margin = search.lower_bound, self.margin / search.context.effort
@@ -126,8 +132,7 @@ class DefaultStrategy:
 
     constructions: tuple[Route[Search], ...] = CONSTRUCTIONS
     contenders: tuple[Route[Search], ...] = CONTENDERS
-    rivals: tuple[Route[Search], ...] = RIVALS
-    fallbacks: tuple[Route[Search], ...] = FALLBACKS
+    finishers: tuple[Route[Search], ...] = FINISHERS
     trials: Trials = Trials()
     patience: Patience = Patience()
     construction_share: float = 0.6  # of the time left; one that fails must leave some to search
@@ -150,17 +155,25 @@ class DefaultStrategy:
         return search
 
     def _search_afresh(self, search: Search) -> None:
+        unlimited = self._without_the_limit(search)
         search.take(replace(r, time_share=self.construction_share) for r in self.constructions)
         if search.is_over:
             return
         for effort in self.patience.efforts(search):
-            contenders = [route for route in self.contenders if route.suits(search.traits)]
-            self.trials.finish_best(search, contenders, effort)
-            search.take(self.rivals, effort)
-            taken = {route.name for route in self.rivals if route.suits(search.traits)}
-            for route in self.fallbacks:
-                if not search.succeeded and route.name not in taken:
-                    search.take([route], effort)
+            due = [r for r in self.contenders if r.suits(search.traits) and r.is_due(search)]
+            self.trials.finish_best(search, due, effort)
+            search.take(self.finishers, effort)
+            # A limit makes room scarcer while chains are hot, and so can hide what is easily found.
+            if unlimited and search.may_meet_the_limit and not search.succeeded:
+                search.include(self(search.problem, search.chip, unlimited, search.say))
+                unlimited = None
+
+    def _without_the_limit(self, search: Search) -> Context | None:
+        """Return the context of the same call without its ``max_chain_length``, if it has one."""
+        context = search.context
+        if context.max_chain_length is None:
+            return None
+        return replace(context, max_chain_length=None, rng=copy.deepcopy(context.rng))
 
     def _search_uniformly(self, search: Search) -> None:
         """Make the longest chain short, and then grow the others to its length.

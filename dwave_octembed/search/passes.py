@@ -1,11 +1,14 @@
 """The passes that routes are made of, each with its settings and its share of the effort."""
 
+from dataclasses import dataclass, replace
+
 from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.context import Context
 from dwave_octembed.search.engine import Needs, Pass
+from dwave_octembed.search.traits import is_constructible
+from dwave_octembed.solvers.cliques.arms import arm_grid
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
-from dwave_octembed.solvers.subgraph.sublattice import StretchSublattice
 from dwave_octembed.solvers.swaps.annealer import FINDING, SHORTENING, SwapAnneal
 from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
 
@@ -14,49 +17,88 @@ _STRAIGHT_LENGTH = 4  # and from which it only trims the ends
 _TRIM = 0.03  # the effort for that
 _BUSY = 2  # the interactions per qubit from which trimming saves about one qubit in a thousand
 _AFTER_WIRES = 0.75  # the effort of a polish that follows the wire annealer
-_FEW_CONFLICTS = 0.05  # per variable
+_MANY_MISSING = 0.001  # of the wires' crossings; from here, a construction wastes many wires
 _ROUTINGS = 4  # of the hubs
-BRIEF = 0.1  # the effort for chains that are nearly right
+_BRIEF = 0.1  # the effort for chains that are nearly right
+
+_SPARSE = WireSchedule(2.0, 0.13, penalty=(4, 30), history_step=1.2, in_bands=True)
+_DENSE = WireSchedule(1.15, penalty=(12, 30), history_step=2, pull=0.5)
+
+
+@dataclass(frozen=True)
+class Remelt:
+    """Anneals again and again, while chains nearly fit or a crowded chip leaves much to gain.
+
+    The router would clear the last conflicts by detours that double the longest chain.
+
+    Attributes:
+        schedule: A problem jams in the middle of the chip. Heat and dear conflicts spread it out.
+        short: The effort of a run against a few conflicts, where another chance is what counts.
+        long: That of the first run against more, or on valid chains. Each next one doubles it.
+        budget: The effort of all runs together, at most. Below ``full_size`` variables it is less.
+        few: Conflicts are few up to so many, and so many more per variable.
+        near: They are worth a run up to so many per variable, or so many per interaction.
+        crowded: Valid chains are worth one if they fill this share of the chip.
+        gain: The share of the qubits that a long run must save for another to follow.
+        progress: Or the most that it may leave of the conflicts.
+    """
+
+    schedule: WireSchedule = WireSchedule(6, 0.13, penalty=(60, 300), pull=2, gives_up=False)
+    short: float = 1.2
+    long: float = 3
+    budget: float = 16
+    full_size: int = 150
+    few: tuple[float, float] = 3, 0.04
+    near: tuple[float, float] = 0.3, 0.03
+    crowded: float = 0.6
+    gain: float = 0.015
+    progress: float = 0.75
+
+    def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
+        left, long = self.budget * min(1, len(embedding.chains) / self.full_size), self.long
+        while self.share(embedding) and not context.deadline.expired:
+            earlier, is_short = embedding, self._has_few_conflicts(embedding)
+            effort, long = (self.short, long) if is_short else (long, 2 * long)
+            if effort > left:
+                break
+            longer = replace(context, effort=effort * context.effort)
+            embedding, left = WireAnneal(self.schedule)(earlier, longer), left - effort
+            if not (is_short or self._has_gained(earlier, embedding)):
+                break
+        return embedding
+
+    def share(self, chains: ChainEmbedding) -> float:
+        """Return the effort for these chains: all if they are worth another run, or else none."""
+        problem = chains.problem
+        if not chains.num_conflicts:
+            return float(chains.num_qubits >= self.crowded * chains.chip.graph.num_nodes)
+        most = max(self.near[0] * problem.num_nodes, self.near[1] * problem.num_edges)
+        return float(chains.num_conflicts <= self.few[0] + most)
+
+    def _has_few_conflicts(self, chains: ChainEmbedding) -> bool:
+        return 0 < chains.num_conflicts <= self.few[0] + self.few[1] * chains.problem.num_nodes
+
+    def _has_gained(self, earlier: ChainEmbedding, later: ChainEmbedding) -> bool:
+        if earlier.num_conflicts:
+            return later.num_conflicts <= self.progress * earlier.num_conflicts
+        return later.num_qubits <= (1 - self.gain) * earlier.num_qubits
+
+
+def _dense_anneal_share(chains: ChainEmbedding) -> float:
+    """Return little effort for a construction that lost no wires to missing couplers."""
+    is_built = not chains.num_conflicts and is_constructible(chains.problem)
+    return 2 * _BRIEF if is_built and arm_grid(chains.chip).missing_share <= _MANY_MISSING else 1
 
 
 def _polish_share(chains: ChainEmbedding) -> float:
     """Return the share of a full polish that pays: long straight chains leave it little to find."""
-    return (
-        _AFTER_WIRES * min(1, _BENDABLE_LENGTH * chains.problem.num_nodes / chains.num_qubits) ** 3
-    )
-
-
-def _dense_polish_share(chains: ChainEmbedding) -> float:
-    """Return no effort for long chains whose qubits are all busy, which spares a compilation."""
     problem, num_qubits = chains.problem, chains.num_qubits
     if num_qubits > _STRAIGHT_LENGTH * problem.num_nodes and problem.num_edges > _BUSY * num_qubits:
-        return 0
-    return max(_polish_share(chains), _TRIM)
+        return 0  # all of their qubits are busy, and this spares a compilation
+    return max(_AFTER_WIRES * min(1, _BENDABLE_LENGTH * problem.num_nodes / num_qubits) ** 3, _TRIM)
 
 
-def _if_nearly_valid(chains: ChainEmbedding) -> float:
-    """Return an effort for the last few conflicts, which the router would clear by detours."""
-    return 1 if chains.num_conflicts <= _FEW_CONFLICTS * chains.problem.num_nodes + 2 else 0
-
-
-ANNEAL_HOT = Pass(
-    WireAnneal(WireSchedule(temperature=2.3, final_temperature=0.15, penalty=(8, 30)))
-)
-ANNEAL_COOL = Pass(WireAnneal(WireSchedule(temperature=1.0)))
-ANNEAL_GENTLY = Pass(WireAnneal(WireSchedule(temperature=0.3)), effort=BRIEF)
-REHEAT = Pass(
-    WireAnneal(WireSchedule(temperature=0.8, history_step=5, pull=0.5)),
-    Needs.CONFLICTS,
-    _if_nearly_valid,
-)
-MELT = Pass(  # a sparse problem jams in the middle of the chip, and heat spreads it out
-    WireAnneal(WireSchedule(temperature=12, penalty=(150, 250), history_step=2, pull=5)),
-    Needs.CONFLICTS,
-    _if_nearly_valid,
-)
-
-
-def _swap_if_short(chains: ChainEmbedding) -> float:
+def _swap_share(chains: ChainEmbedding) -> float:
     """Return no effort unless most chains are single qubits, which are the ones that swap."""
     return float(2 * sum(len(chain) == 1 for chain in chains.chains) > len(chains.chains))
 
@@ -67,24 +109,20 @@ def route_hubs(embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
     return min(routed, key=lambda chains: rank(chains, context))
 
 
+SPARSE_ANNEAL = Pass(WireAnneal(_SPARSE))
+DENSE_ANNEAL = Pass(WireAnneal(_DENSE), effort=_dense_anneal_share)
+REMELT = Pass(Remelt(), effort=Remelt().share)
+
+ROUTE = Pass(Repair())
 REPAIR = Pass(Repair(), Needs.CONFLICTS)
-POLISH = Pass(Polish(temperature=0.75), Needs.VALID, _polish_share)
-DENSE_POLISH = Pass(Polish(temperature=0.4), Needs.VALID, _dense_polish_share)
-HOT_POLISH = Pass(Polish(temperature=1.2), Needs.VALID, 1.5)
-BRIEF_POLISH = Pass(Polish(), Needs.VALID, BRIEF)
-GENTLE_POLISH = Pass(Polish(temperature=0.15), Needs.VALID, BRIEF)
-STRETCH = Pass(StretchSublattice(spacing=2), Needs.CONFLICTS)
-STRETCH_FULLY = Pass(StretchSublattice(spacing=1), Needs.CONFLICTS)
+ROUTE_HUBS = Pass(route_hubs, Needs.CONFLICTS)
+
+POLISH = Pass(Polish(temperature=0.62), Needs.VALID, _polish_share)
+DENSE_POLISH = Pass(Polish(temperature=0.4), Needs.VALID, _polish_share)
+HALF_POLISH = Pass(Polish(), Needs.VALID, 0.5)  # the router has done half the work
+BRIEF_POLISH = Pass(Polish(), Needs.VALID, _BRIEF)
+GENTLE_POLISH = Pass(Polish(temperature=0.15), Needs.VALID, _BRIEF)
+
 SWAP = Pass(SwapAnneal(FINDING, sweeps=2000), Needs.CONFLICTS)
 FIND_BY_SWAPS = Pass(SwapAnneal(FINDING, sweeps=2000))
-SETTLE_BY_SWAPS = Pass(SwapAnneal(SHORTENING))
-SHORTEN_BY_SWAPS = Pass(SwapAnneal(SHORTENING), Needs.VALID, _swap_if_short)
-ROUTE_HUBS = Pass(route_hubs, Needs.CONFLICTS)
-HALF_POLISH = Pass(Polish(), Needs.VALID, 0.5)  # the router has done half the work
-ROUTE_AFRESH = Pass(Repair()), SWAP, HALF_POLISH
-ANNEAL_TRIANGLE = (
-    Pass(WireAnneal(WireSchedule(temperature=1.6, history_step=3, pull=0.5))),
-    REHEAT,
-    REPAIR,
-    DENSE_POLISH,
-)
+SHORTEN_BY_SWAPS = Pass(SwapAnneal(SHORTENING), Needs.VALID, _swap_share)

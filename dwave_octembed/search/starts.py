@@ -1,34 +1,38 @@
-"""Starts of routes that are more, or less, than one placer."""
+"""The starts of routes that are more, or less, than one placer."""
 
-import math
+import numpy as np
 
+from dwave_octembed._core.arrays import Ints
+from dwave_octembed._core.structure import large_cut
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.paper.biclique import biclique_of
-from dwave_octembed.paper.embedders import FastOCTEmbed, KlymkoEmbed
+from dwave_octembed.paper.embedders import lay_out
 from dwave_octembed.paper.qubit_reduce import QubitReduce
 from dwave_octembed.search.engine import Search
-from dwave_octembed.search.traits import Traits
-from dwave_octembed.solvers.cliques.arms import arm_grid
-from dwave_octembed.solvers.cliques.placer import BicliqueEmbed, CliqueEmbed, biclique_side
+from dwave_octembed.search.traits import is_nearly_complete
+from dwave_octembed.solvers.cliques.placer import (
+    BicliqueEmbed,
+    CliqueEmbed,
+    biclique_side,
+)
 from dwave_octembed.solvers.stars import star_start
 from dwave_octembed.solvers.subgraph.paths import PathEmbed
+from dwave_octembed.solvers.swaps.annealer import SHORTENING, SwapAnneal
 from dwave_octembed.solvers.wires.annealer import WireAnneal, WireSchedule
-from dwave_octembed.solvers.wires.starts import crowded_start, geometric_start, two_sided_start
+from dwave_octembed.solvers.wires.starts import (
+    crowded_start,
+    diamond_fits,
+    diamond_start,
+    geometric_start,
+)
+from dwave_octembed.transversal.greedy import greedy_sides
+from dwave_octembed.transversal.sides import LEFT, RIGHT
 
-_LAYOUTS = FastOCTEmbed(runs=32), KlymkoEmbed()
-_SPRAWL = 1.3  # times the qubits of a plain triangle
-_NEARLY_COMPLETE = 0.85  # the share of all pairs from which a clique's chains are a good start
-
-_HASTY = 0.02  # the effort up to which annealing adds time to a construction, and little else
-_QUICK_SIZE = 40  # the variables up to which the whole route then takes only some milliseconds
-_MANY_MISSING = 0.001  # of the wires' crossings; from here, a construction wastes many wires
-_RECOVERY = WireAnneal(WireSchedule(temperature=0.8))
-_RECOVERY_EFFORT = 0.1  # enough to win most of them back, in some 20 ms
-_RECOVERY_SIZE = 72  # beyond so many variables, that time pays for less effort
-_AROUND_HUBS = WireAnneal(WireSchedule(temperature=2.2))
+_GREEDY_RUNS = 16
+_AROUND_HUBS = WireAnneal(WireSchedule(temperature=2.2, in_bands=True))
 
 
 def no_chains(search: Search) -> ChainEmbedding:
@@ -41,78 +45,62 @@ def best_chains(search: Search) -> ChainEmbedding | None:
     return search.best
 
 
-def constructed(search: Search) -> ChainEmbedding | None:
-    """Return the chains of a biclique, or of a clique if the problem is nearly one, if they fit."""
-    if search.context.constraints:  # the constructions know nothing of those
-        return None
-    if biclique_side(search.problem) is not None:
-        return search.call(BicliqueEmbed(), search.problem, search.chip)
-    if _is_nearly_complete(search.problem):
-        return search.call(CliqueEmbed(), search.problem, search.chip)
+def dense_start(search: Search) -> ChainEmbedding:
+    """Return a clique's or a biclique's chains if they suit the problem, or else an OCT layout."""
+    problem, chip, context = search.problem, search.chip, search.context
+    if not context.constraints and (built := _construct(search)):
+        return built
+    sides = greedy_sides(problem, _GREEDY_RUNS, context.rng, context.deadline)
+    if not context.constraints:
+        _offer_the_papers_layout(search, sides)
+    if search.traits.has_two_sides:  # from the transversal, the annealer often fails to find them
+        sides = np.where(large_cut(problem), LEFT, RIGHT)
+    if not diamond_fits(sides, chip):
+        return search.call(crowded_start, problem, chip)
+    return search.call(diamond_start, problem, chip, sides)
+
+
+def _construct(search: Search) -> ChainEmbedding | None:
+    problem, chip = search.problem, search.chip
+    if biclique_side(problem) is not None:
+        return search.call(BicliqueEmbed(), problem, chip)
+    if is_nearly_complete(problem):
+        whole = search.call(CliqueEmbed(), problem, chip)
+        return whole or search.call(crowded_start, problem, chip)  # a diamond needs sound tips
     return None
 
 
-def triangle(search: Search) -> ChainEmbedding | None:
-    """Return a construction or the paper's layout if it is compact, or else a crowded triangle.
+def _offer_the_papers_layout(search: Search, sides: Ints) -> None:
+    """Give the search an early answer, which stands if the time runs out.
 
-    At a very low effort a construction is the answer, and leaves the route nothing to do.
+    It is a poor start, since it sprawls to keep clear of every fault.
     """
-    layout = constructed(search)
-    if layout and search.succeeded and search.context.effort <= _HASTY:
-        return _finish_hastily(search, layout)
-    layout = layout or _reduced_layout(search)
-    crowded = search.call(crowded_start, search.problem, search.chip)
-    # A layout that sprawls to avoid faults is a safe early answer, but a poor start.
-    return layout if layout and layout.num_qubits <= _SPRAWL * crowded.num_qubits else crowded
+    with search.stage(reduction := QubitReduce()) as record:
+        layout = lay_out(search.problem, biclique_of(search.chip), sides)
+        record(reduction(layout, search.context).chi if layout else None)
 
 
-def two_sides(search: Search) -> ChainEmbedding:
-    """Return a biclique with conflicts, after the paper's layout has given an early answer."""
-    _reduced_layout(search)
-    return search.call(two_sided_start, search.problem, search.chip)
-
-
-def _is_nearly_complete(problem: Problem) -> bool:
-    return problem.num_edges >= max(1, _NEARLY_COMPLETE * math.comb(problem.num_nodes, 2))
-
-
-def _finish_hastily(search: Search, chains: ChainEmbedding) -> ChainEmbedding | None:
-    """Anneal a construction only where some milliseconds pay. Return it if the route may go on."""
-    size, is_clique = search.problem.num_nodes, _is_nearly_complete(search.problem)
-    if is_clique and arm_grid(search.chip).missing_share > _MANY_MISSING:
-        # Two chains can mostly cross in two ways, and the annealer finds the one that works.
-        effort = _RECOVERY_EFFORT * min(1, _RECOVERY_SIZE / size) ** 3
-        search.call(_RECOVERY, chains, effort=max(1, effort / search.context.effort))
-        return None
-    return chains if is_clique and size <= _QUICK_SIZE else None
-
-
-def _reduced_layout(search: Search) -> ChainEmbedding | None:
-    if search.context.constraints:  # the paper's layouts know nothing of those
-        return None
-    for embedder in _LAYOUTS:
-        with search.stage(embedder) as record:
-            layout = embedder(search.problem, biclique_of(search.chip), search.context)
-            record(layout.chi if layout else None)
-        if layout:
-            with search.stage(reduction := QubitReduce()) as record:
-                record(chains := reduction(layout, search.context).chi)
-            return chains
-    return None
-
-
-def all_but_hubs(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding:
-    """Return annealed chains that ignore the hubs, which would pull everything onto two wires."""
-    rest = Traits(problem, chip, context).without_hubs
+def all_but_hubs(search: Search) -> ChainEmbedding | None:
+    """Return chains that ignore the hubs, which would pull everything onto two wires."""
+    rest, chip = search.traits.without_hubs, search.chip
     if not rest.num_edges:
-        return star_start(problem, chip, context)
-    return _adopt(_AROUND_HUBS(geometric_start(rest, chip, context), context), problem)
+        return search.call(star_start, search.problem, chip)
+    if rest.degrees.max() <= 2:
+        rim = search.call(rim_start, search.problem, rest, chip)
+        return rim and search.call(SwapAnneal(SHORTENING), rim)
+    return search.call(annealed_start, search.problem, rest, chip)
 
 
-def rim(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding | None:
+def rim_start(
+    problem: Problem, rest: Problem, chip: Chip, context: Context
+) -> ChainEmbedding | None:
     """Return the paths and rings that a wheel or a fan has besides its hubs, tightly packed."""
-    laid = PathEmbed()(Traits(problem, chip, context).without_hubs, chip, context)
+    laid = PathEmbed()(rest, chip, context)
     return laid and _adopt(laid, problem)
+
+
+def annealed_start(problem: Problem, rest: Problem, chip: Chip, context: Context) -> ChainEmbedding:
+    return _adopt(_AROUND_HUBS(geometric_start(rest, chip, context), context), problem)
 
 
 def _adopt(rest: ChainEmbedding, problem: Problem) -> ChainEmbedding:

@@ -1,5 +1,6 @@
 """What the table of routes asks about a problem and its target."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
+from dwave_octembed.solvers.cliques.placer import biclique_side
 
 # Where one kind of problem ends and the next begins.
 TINY = 10  # the most variables on which the router's bent chains beat straight wires
@@ -28,6 +30,7 @@ UNCUT_EDGES = 0.23  # the most that a large cut leaves, in a graph with two side
 HUB_DEGREE = 8  # a hub has so many times the median degree
 GLOBAL_HUB = 0.25  # a global hub meets this share of the variables
 LEAVES = 0.25  # from this share of variables with one neighbour, swapping them pays
+NEARLY_COMPLETE = 0.85  # the share of all pairs from which a clique's chains are a good start
 PIECES = 200  # the most pieces of a target, lone qubits aside, that are searched for each copy
 WORKING_CROSSINGS = 0.75  # the least share of the wires' crossings that works on a sound chip
 
@@ -138,11 +141,6 @@ class Traits:
         return self._width <= LOCAL_WIDTH
 
     @property
-    def has_local_cliques(self) -> bool:
-        """Whether the graph is local, and yet each variable has many neighbours."""
-        return not self.is_very_sparse and self.is_local
-
-    @property
     def may_be_local(self) -> bool:
         """Whether it is not clear that every variable is close to every other."""
         meets_few = self.mean_degree < GLOBAL_SHARE * self.problem.num_nodes
@@ -185,6 +183,16 @@ class Traits:
         )
         layers = _layers(graph)
         return np.bincount(layers[layers != UNREACHED]).max() / max(1, (graph.degrees > 0).sum())
+
+
+def is_nearly_complete(problem: Problem) -> bool:
+    """Return whether almost all pairs of variables interact."""
+    return problem.num_edges >= max(1, NEARLY_COMPLETE * math.comb(problem.num_nodes, 2))
+
+
+def is_constructible(problem: Problem) -> bool:
+    """Return whether a clique's or a biclique's chains suit the problem."""
+    return is_nearly_complete(problem) or biclique_side(problem) is not None
 
 
 def _layers(graph: IndexGraph) -> Ints:

@@ -39,13 +39,3 @@ def require_temperature(temperature: float) -> None:
     """Raise a ValueError unless a geometric schedule can begin at this temperature."""
     if not 0 < temperature < math.inf:
         raise ValueError(f"temperature must be positive and finite, not {temperature}")
-
-
-def anneal(annealers: list[Annealer], num_batches: int, deadline: Deadline) -> None:
-    """Cool the one annealer of a list. This goes once the jobs call :func:`cool`."""
-    cool(annealers[0], num_batches, deadline)
-
-
-def plan_race(threads: int) -> tuple[int, float]:
-    """Return one racer, for a whole run. This goes once the jobs call :func:`cool`."""
-    return 1, 1.0

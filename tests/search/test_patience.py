@@ -3,7 +3,9 @@
 import networkx as nx
 import pytest
 
-from dwave_octembed import embed
+from dwave_octembed import ChainEmbedding, Chip, Context, Problem, embed
+from dwave_octembed.search.default import DefaultStrategy
+from dwave_octembed.search.engine import Pass, Route
 
 PLANE = nx.grid_2d_graph(5, 5)
 NEAR = nx.complete_graph(5), PLANE  # no minor of a plane, which no bound notices
@@ -42,3 +44,16 @@ def test_the_advice_fits_the_failure(graphs, keywords, advised, not_advised):
     advice = failure.message.split("; ")[-1]
     assert all(phrase in advice for phrase in advised)
     assert not any(phrase in advice for phrase in not_advised)
+
+
+def test_each_try_at_a_large_problem_has_twice_the_effort():
+    problem, chip, efforts = Problem(nx.path_graph(100)), Chip(nx.path_graph(200)), []
+
+    def miss_by_one(embedding, context):
+        efforts.append(context.effort)
+        return embedding
+
+    near_miss = ChainEmbedding(problem, chip, [[v + (v == 99)] for v in range(100)])
+    route = Route("miss", lambda search: near_miss, (Pass(miss_by_one),))
+    DefaultStrategy((), (route,), ())(problem, chip, Context())
+    assert efforts[:4] == [1, 2, 4, 8]

@@ -8,6 +8,7 @@ from benchmarks.graphs import kings_graph
 from benchmarks.paper.generators import noisy_bipartite
 from benchmarks.problems import band, colouring, disk_graph
 from dwave_octembed import find_embedding
+from dwave_octembed.solvers.wires import annealer
 from tests.graphs import assert_valid, num_qubits, with_faults
 from tests.search.quality import Case, assert_quality
 
@@ -52,17 +53,13 @@ def test_the_search_is_as_good_as_stored():
 
 
 def test_the_guard_notices_a_short_anneal(monkeypatch):
-    from dwave_octembed.solvers.wires import annealer as anneal
-
-    full = anneal._num_rounds
-    monkeypatch.setattr(anneal, "_num_rounds", lambda *arguments: 0.02 * full(*arguments))
+    full = annealer.RunLength.__call__
+    monkeypatch.setattr(annealer.RunLength, "__call__", lambda *arguments: 0.02 * full(*arguments))
     with pytest.raises(AssertionError, match="more qubits"):
         assert_quality(DENSE, seeds=[0])
 
 
 def test_the_guard_notices_an_anneal_that_never_cools(monkeypatch):
-    from dwave_octembed.solvers.wires import annealer
-
     monkeypatch.setattr(annealer, "between", lambda first, last, progress: first)
     with pytest.raises(AssertionError, match="more qubits"):
         assert_quality(DENSE, seeds=[0])

@@ -15,7 +15,6 @@ from dwave_octembed.solvers.cliques.placer import (
     BicliqueEmbed,
     CliqueEmbed,
     biclique_side,
-    staircase_start,
 )
 from dwave_octembed.solvers.cliques.staircase import best_staircase
 from tests.graphs import assert_valid, longest, num_qubits, with_faults
@@ -178,13 +177,3 @@ def test_bicliques_are_told_from_all_other_small_graphs():
             len(p) * (len(p) - 1) / 2 for p in parts
         )
         assert (biclique_side(Problem(graph)) is not None) == is_biclique
-
-
-@pytest.mark.parametrize("target", [chimera_graph(4), pegasus_graph(4), zephyr_graph(3)])
-def test_a_start_for_a_clique_that_does_not_fit_is_a_smaller_clique(target):
-    target = with_faults(target, 0.03)
-    problem, chip = Problem(nx.complete_graph(50)), Chip(target)
-    start = staircase_start(problem, chip, Context(rng=np.random.default_rng(0)))
-    chains = {v: [chip.labels[q] for q in chain] for v, chain in enumerate(start.chains) if chain}
-    assert 10 < len(chains) < 50
-    assert_valid(chains, nx.complete_graph(chains), target)

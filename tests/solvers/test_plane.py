@@ -2,14 +2,14 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dwave_octembed._core.deadline import Deadline
+from dwave_octembed import Context
 from dwave_octembed._core.graph import read_graph
 from dwave_octembed.solvers.wires.plane import lay_out_in_square
 
 
 def draw(graph):
     problem = read_graph(graph, "S")[0]
-    return problem, lay_out_in_square(problem, np.random.default_rng(0), Deadline())
+    return problem, lay_out_in_square(problem, Context(rng=np.random.default_rng(0)))
 
 
 @pytest.mark.parametrize(

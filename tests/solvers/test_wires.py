@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 
 import networkx as nx
 import numpy as np
@@ -20,11 +20,12 @@ from dwave_octembed import (
 from dwave_octembed._core.graph import IndexGraph, read_graph
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.paper.biclique import biclique_of
+from dwave_octembed.solvers.wires import starts
 from dwave_octembed.solvers.wires.annealer import WireAnnealer, WireSchedule
-from dwave_octembed.solvers.wires.moves import save
 from dwave_octembed.solvers.wires.refit import survey
-from dwave_octembed.solvers.wires.spans import chains_of, qubits_of, spans_of, start_spans
-from dwave_octembed.solvers.wires.state import FAR, NEVER, NONE
+from dwave_octembed.solvers.wires.spans import chains_of, qubits_of, spans_of
+from dwave_octembed.solvers.wires.state import FAR, NEVER, NONE, first_shore, room_of
+from dwave_octembed.transversal.greedy import greedy_sides
 from tests.graphs import assert_valid, num_qubits, with_faults
 
 TARGETS = {
@@ -51,7 +52,7 @@ def assert_consistent(annealer, problem, chip):
     segments, demand = placement.segments, Counter()
 
     def qubit(index, slot):
-        return wires.qubit[index % 2][segments[index].wire, slot]
+        return wires.qubit[index % 2][segments[index].band, slot]
 
     def assert_coupled(*ends):
         assert chip.graph.has_edges(*np.array([[qubit(*end)] for end in ends])).all()
@@ -83,6 +84,32 @@ def assert_consistent(annealer, problem, chip):
         assert chip.graph.has_edges(run[:-1], run[1:]).all()
         used += run.tolist()
     assert len(used) == len(set(used))
+    assert_shores_are_true(annealer)
+
+
+def assert_shores_are_true(annealer):
+    """Recompute from the segments who lies on each shore, and how far each segment can grow."""
+    placement, bands = annealer._placement, annealer._bands
+    present = [(i, s) for i, s in enumerate(placement.segments) if s.room_low != FAR]
+    occupants = defaultdict(set)
+    for index, segment in present:
+        for slot in range(segment.low, segment.high + 1):
+            occupants[index % 2, int(segment.band), slot].add(index)
+    for (side, band, slot), indices in occupants.items():
+        shore = first_shore(placement, side, band) + slot
+        assert set(placement.occupants[shore, : placement.load[shore]]) == indices
+        assert placement.vacancy[shore] == bands.capacity[side][band, slot] - len(indices) >= 0
+    assert placement.load.sum() == sum(map(len, occupants.values()))
+
+    for index, segment in present:
+        side, band, low, high = index % 2, int(segment.band), int(segment.low), int(segment.high)
+        capacity, linked = bands.capacity[side][band], bands.linked[side][band]
+        is_open = [len(occupants[side, band, slot]) < room for slot, room in enumerate(capacity)]
+        while low and linked[low - 1] and is_open[low - 1]:
+            low -= 1
+        while linked[high] and is_open[high + 1]:
+            high += 1
+        assert room_of(placement, index) == (low, high)
 
 
 @pytest.mark.parametrize("family", TARGETS)
@@ -93,14 +120,40 @@ def test_moves_keep_the_tables_true(family, size, density, faults):
     graph = nx.gnp_random_graph(size, density, seed=1)
     problem, context = read_graph(list(graph.edges), "S")[0], seeded()
     start = CrowdedEmbed()(problem, biclique_of(chip), context)
-    annealer = WireAnnealer(
-        problem, chip.wires, start_spans(start.chi), WireSchedule(3.0), 5, context
-    )
+    annealer = WireAnnealer(start.chi, WireSchedule(3.0), 5, context)
     for progress in (0, 0.5, 1):
         annealer.advance(progress)
         assert_consistent(annealer, problem, chip)
     best = ChainEmbedding(problem, chip, chains_of(annealer.best, chip, context.constraints))
     assert (best.num_conflicts == 0) >= (annealer.best_score[0] == 0)
+
+
+@pytest.mark.parametrize("family", TARGETS)
+@pytest.mark.parametrize("faults", [0, 0.05])
+def test_a_run_in_bands_never_overfills_a_shore_and_ends_on_wires(family, faults, monkeypatch):
+    monkeypatch.setattr("dwave_octembed.solvers.wires.annealer._SOUND", 0)
+    chip, context = read_chip(with_faults(TARGETS[family], faults, faults / 5)), seeded()
+    problem = read_graph(nx.random_regular_graph(3, 40, seed=1), "S")[0]
+    start = GeometricEmbed()(problem, biclique_of(chip), context).chi
+    annealer = WireAnnealer(start, WireSchedule(2.0, in_bands=True), 10, context)
+    for progress in np.linspace(0, 0.9, 10):
+        annealer.advance(progress)
+        assert_shores_are_true(annealer)
+    assert annealer._placement.load.max() > 1
+    if not faults:  # then a wire can be chosen for every segment
+        chosen = ChainEmbedding(problem, chip, chains_of(annealer.best, chip, context.constraints))
+        assert chosen.num_conflicts == annealer.best_score[0] == 0
+    annealer.advance(1)
+    assert_consistent(annealer, problem, chip)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_diamond_with_a_wire_for_each_segment_is_an_embedding(seed, monkeypatch):
+    monkeypatch.setattr(starts, "_SQUEEZE", 1)
+    problem, context = read_graph(nx.gnp_random_graph(30, 0.3, seed), "S")[0], seeded(seed)
+    sides = greedy_sides(problem, 4, context.rng, context.deadline)
+    diamond = starts.diamond_start(problem, read_chip(chimera_graph(8)), sides, context)
+    assert diamond.num_conflicts == 0
 
 
 @pytest.mark.parametrize("family", TARGETS)
@@ -149,31 +202,28 @@ def test_a_bad_temperature_is_refused(temperature):
 def test_the_survey_prices_each_arc_as_a_plain_loop_does(family):
     chip, context = read_chip(with_faults(TARGETS[family], 0.05, 0.05)), seeded()
     problem = read_graph(list(nx.gnp_random_graph(24, 0.5, seed=1).edges), "S")[0]
-    start = start_spans(CrowdedEmbed()(problem, biclique_of(chip), context).chi)
-    annealer = WireAnnealer(problem, chip.wires, start, WireSchedule(2.0), 5, context)
+    start = CrowdedEmbed()(problem, biclique_of(chip), context).chi
+    annealer = WireAnnealer(start, WireSchedule(2.0), 5, context)
     annealer.advance(0.5)
-    placement, scratch, wires = annealer._placement, annealer._scratch, chip.wires
+    (placement, grid, scratch, _), wires = annealer._tables, chip.wires
 
     def cost_to_neighbor(index, head, held_slot):
         """The qubits that the head's segment needs with the arc at the crossing, over without."""
         side, own, theirs = index % 2, placement.segments[index], 2 * head + 1 - index % 2
         segment = placement.segments[theirs]
-        slot = wires.slot[1 - side][segment.wire, own.wire]
-        is_coupled = (wires.coupled.T if side else wires.coupled)[own.wire, segment.wire]
+        slot = wires.slot[1 - side][segment.band, own.band]
+        is_coupled = (wires.coupled.T if side else wires.coupled)[own.band, segment.band]
         mate = placement.segments[index ^ 1]
-        is_behind_mate = mate.room_low != FAR and mate.wire == segment.wire
-        room = ("low", "high") if is_behind_mate else ("room_low", "room_high")
-        if not (
-            is_coupled and segment.room_low <= slot and segment[room[0]] <= slot <= segment[room[1]]
-        ):
+        is_behind_mate = mate.room_low != FAR and mate.band == segment.band
+        low, high = (segment.low, segment.high) if is_behind_mate else room_of(placement, theirs)
+        if not (is_coupled and segment.room_low != FAR and low <= slot <= high):
             return NEVER
         others = placement.demand[theirs] - (np.arange(len(placement.demand[0])) == held_slot)
         needed = np.flatnonzero(others).tolist() or ([] if held_slot != NONE else [segment.low])
         return int(segment.price) * (np.ptp([*needed, slot]) - (np.ptp(needed) if needed else 0))
 
     for index in range(2 * problem.num_nodes):
-        save(placement.segments, index // 2, scratch.saved, 0)
-        survey(placement, annealer._grid, scratch, 0, index, NONE, 0)
+        survey(placement, grid, scratch, 0, index, NONE, 0)
         arcs = arcs_of(placement, index // 2)
         expected = [
             cost_to_neighbor(index, head, slot if side == index % 2 else NONE)
@@ -185,8 +235,8 @@ def test_the_survey_prices_each_arc_as_a_plain_loop_does(family):
 def test_a_huge_price_on_the_longest_chain_never_outweighs_a_conflict():
     problem, chip = read_graph(nx.grid_2d_graph(60, 60), "S")[0], read_chip(pegasus_graph(24))
     context = seeded(objective="longest_chain")
-    start = start_spans(GeometricEmbed()(problem, biclique_of(chip), context).chi)
-    annealer = WireAnnealer(problem, chip.wires, start, WireSchedule(1.0), 3, context)
+    start = GeometricEmbed()(problem, biclique_of(chip), context).chi
+    annealer = WireAnnealer(start, WireSchedule(1.0), 3, context)
     for progress in np.linspace(0, 1, 20):
         annealer.advance(progress)
     conflicts, excess, cost = annealer.best_score

@@ -11,7 +11,6 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.hardware.lattice import VERTICAL
 from dwave_octembed.model.chains import ChainEmbedding
-from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
 from dwave_octembed.solvers.cliques.arms import ArmGrid, arm_grid, arm_grids
@@ -20,7 +19,6 @@ from dwave_octembed.solvers.cliques.staircase import Staircase, best_staircase, 
 from dwave_octembed.solvers.wires.spans import chains_of, lengths_of, require_wires
 
 _RETRIED = 2  # so many narrower staircases may still fit, if other wires are blocked
-_BORDER_BANDS = 3
 _PLACES_PER_SEARCHED = 6  # tables for so many places take as long as a search from one
 
 
@@ -101,23 +99,6 @@ class CliqueEmbed:
         rounds = min(affordable, self.rounds) if found else self.rounds
         enlarged = enlarge(nearest, size, limit, rounds, context)
         return enlarged if enlarged.size >= size else found
-
-
-def staircase_start(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding:
-    """Return what faults leave of the staircase that a clique would need, for the annealer.
-
-    The variables that it has no chain for get none.
-    """
-    grid, size = arm_grids(chip)[-1], problem.num_nodes
-    needed = math.ceil(size / min(arms.band_size for arms in grid.sides))
-    width = min(needed, *(arms.num_bands for arms in grid.sides))
-    # At the chip's border, the wires are too short for the widest staircases.
-    widths = range(max(1, width - _BORDER_BANDS), width + 1)
-    staircase = max((best_staircase(grid, w, None) for w in widths), key=lambda found: found.size)
-    laid = min(size, staircase.size)
-    chains = chains_of(staircase.spans(laid), chip, ChainConstraints()) if laid else []
-    chains += [()] * (size - laid)
-    return ChainEmbedding(problem, chip, (chains[v] for v in context.rng.permutation(size)))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The qubit annealer, and the pass that shortens chains with it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from dwave_octembed.solvers.qubits.moves import (
 )
 
 _FINAL_TEMPERATURE = 0.15
+_PRESSURE = 3  # times the objective's; here a long chain can hand qubits to its neighbours
 _QUENCH = 0.97  # from this point of the schedule, no qubit is added any more
 
 
@@ -40,7 +41,8 @@ class QubitAnnealer:
         moves_per_batch: int,
         context: Context,
     ) -> None:
-        self._confinement, self._context = confinement, context
+        self._confinement = confinement
+        self._scoring = replace(context.scoring, pressure=_PRESSURE * context.scoring.pressure)
         self._temperature, self._moves = temperature, moves_per_batch
         problem, target = confinement.problem, confinement.target
         self._state = build_occupancy(problem, target, owner, confinement.permits)
@@ -57,7 +59,7 @@ class QubitAnnealer:
         """Run one batch of moves."""
         lengths = self._lengths
         size = min(len(self.best), int(lengths.max()) + self._moves) + 2
-        costs = self._context.scoring.length_costs(size, lengths.mean(), self._record, progress)
+        costs = self._scoring.length_costs(size, lengths.mean(), self._record, progress)
         is_quenched = progress > _QUENCH
         temperature = (
             0.01 if is_quenched else between(self._temperature, _FINAL_TEMPERATURE, progress)
@@ -71,7 +73,7 @@ class QubitAnnealer:
             self._record = int(self._lengths.max())
 
     def _score(self) -> Score:
-        return self._context.scoring.score(self._lengths[: self._confinement.num_variables])
+        return self._scoring.score(self._lengths[: self._confinement.num_variables])
 
     @property
     def _lengths(self) -> Ints:
@@ -80,7 +82,7 @@ class QubitAnnealer:
 
 _MOVES_PER_BATCH = 40_000  # some 10 ms
 _LEAST_BATCHES = 8
-_SWEEPS = 1700  # moves per qubit
+_MOVES_PER_QUBIT = 1700  # moves per qubit
 
 
 @dataclass(frozen=True)
@@ -130,4 +132,4 @@ class Polish:
 def _num_moves(embedding: ChainEmbedding) -> float:
     """Return the default length of a run. Small ones settle sooner, and large ones must."""
     size = embedding.num_qubits
-    return size * min(_SWEEPS, 40 * size, 200 + 4e6 / size)
+    return size * min(_MOVES_PER_QUBIT, 40 * size, 200 + 4e6 / size)

@@ -12,7 +12,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Flags, Ints, flatten, offsets
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import kernel
-from dwave_octembed._core.structure import component_roots
+from dwave_octembed._core.structure import component_roots, in_largest_piece
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.minors import find_claims
@@ -57,7 +57,7 @@ def plant(forest: Forest, instance: Instance, start: Ints, qubits: Ints, scratch
 def largest_piece_first(chains: Sequence[Sequence[int]], target: IndexGraph) -> tuple[Ints, Ints]:
     """Return the chains in compressed rows, each led by a qubit of its largest connected piece."""
     variable, qubit, piece = find_claims(chains, target)
-    order = np.lexsort((-np.bincount(piece)[piece], variable))
+    order = np.lexsort((~in_largest_piece(variable, piece), variable))
     return offsets(np.bincount(variable, minlength=len(chains))), qubit[order].astype(np.int32)
 
 

@@ -41,23 +41,6 @@ _MOVES_PER_CALL = 10_000  # some 10 ms
 _CORNERS = 8
 
 
-def is_loose(problem: Problem, chip: Chip) -> bool:
-    """Return whether the problem is small, and its variables have far fewer edges than qubits."""
-    degree = 2 * problem.num_edges / problem.num_nodes
-    return problem.num_nodes <= _LARGEST and degree <= _MOST_DEGREE * chip.graph.degrees.mean()
-
-
-def has_few_cycles(problem: Problem, chip: Chip) -> bool:
-    """Return whether the problem is so close to a forest that its shape hardly matters."""
-    surplus = problem.num_edges - (problem.degrees > 0).sum()
-    return surplus <= _FEW_CYCLES * chip.graph.degrees.mean()
-
-
-def is_mesh(problem: Problem) -> bool:
-    """Return whether the problem's cycles are mostly short ones, as in a grid."""
-    return Texture(problem).is_meshed
-
-
 def is_likely_subgraph(problem: Problem, chip: Chip) -> bool:
     """Return whether the problem may fit in so many ways that a local search finds one."""
     return _is_pliable(problem, chip) and may_be_subgraph(problem, chip)
@@ -107,9 +90,6 @@ class SubgraphEmbed:
             # A flaw that has frozen in yields sooner to a new start than to more moves.
             root, qubit = int(context.rng.integers(size)), _beside(qubit, chip, context)
         return None
-
-
-EvictionEmbed = SubgraphEmbed
 
 
 def _beside(qubit: int, chip: Chip, context: Context) -> int:

@@ -241,16 +241,6 @@ def _completed(problem: IndexGraph, target: IndexGraph, qubits: Ints, context: C
     return complete(problem, target, qubits, patience * context.effort, context)
 
 
-@dataclass(frozen=True)
-class StretchSublattice:
-    """Goes when the table of routes no longer names it."""
-
-    spacing: int
-
-    def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
-        return embedding
-
-
 def _stretch(
     piece: IndexGraph, places: Places, lattice: Lattice, spacing: int
 ) -> tuple[IndexGraph, Places, Ints]:

@@ -9,6 +9,7 @@ import numpy as np
 from dwave_octembed._core.arrays import Floats, Ints, gather
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.rng import kernel_rng
+from dwave_octembed._core.structure import in_largest_piece
 from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context, Tuning
@@ -206,9 +207,7 @@ def _disjoint_owners(chains: Sequence[Sequence[int]], target: IndexGraph) -> Int
     claimant = owners(chains, target)
     used = np.flatnonzero(claimant >= 0)
     variable, qubit, piece = find_claims(gather(claimant[used], used, len(chains)), target)
-    by_size = np.argsort(np.bincount(piece)[piece], kind="stable")
-    largest = np.zeros(len(chains), int)
-    largest[variable[by_size]] = piece[by_size]
-    owner, is_kept = np.full(target.num_nodes, len(chains), np.uint32), piece == largest[variable]
+    owner = np.full(target.num_nodes, len(chains), np.uint32)
+    is_kept = in_largest_piece(variable, piece)
     owner[qubit[is_kept]] = variable[is_kept]
     return owner

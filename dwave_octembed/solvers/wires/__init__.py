@@ -5,8 +5,8 @@ carried where a segment of one end crosses a segment of the other, or else it is
 penalty that grows while it stays so. Segments never overlap, and each is just long enough for
 what it carries.
 
-From the inside out: ``state`` holds the tables, ``segments`` keeps each wire's segments in order,
-``refit`` finds the best extent of a chain on given wires, ``proposals`` draws new wires, ``moves``
-accepts or undoes them, ``rounds`` repeats that, ``annealer`` cools, and ``anneal`` is the
-chain pass. ``starts`` makes chains to begin from, and ``subroutines`` offers all that to pipelines.
+From the outside in: ``annealer`` cools, first on ``bands`` of wires and then on single ones;
+``rounds`` is its kernel; ``proposals`` draws a move, ``refit`` prices it and ``moves`` makes it;
+``state`` holds the tables. ``starts`` and ``plane`` make chains to begin from, ``spans`` converts
+them, and ``subroutines`` offers all that to pipelines.
 """

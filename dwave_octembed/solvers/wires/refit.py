@@ -1,4 +1,4 @@
-"""The heart of a move: given a variable's wires, plan how each of its interactions is carried.
+"""The heart of a move: given a variable's bands, plan how each of its interactions is carried.
 
 Planning changes nothing but the variable's own two segments, so a rejected move is cheap to undo.
 Arcs are priced eight at a time.
@@ -30,30 +30,17 @@ from dwave_octembed.solvers.wires.state import (
     Grid,
     Placement,
     Scratch,
+    bottom_of,
     chain_length,
+    crossing_of,
+    first_crossing,
+    first_shore,
     is_present,
     make_absent,
+    own_slot_of,
+    their_slot_of,
+    top_of,
 )
-
-_LOW_HALF = 2**16 - 1
-
-
-@step
-def own_slot_of(crossing: Any) -> Any:
-    """Return the slot at which a wire meets another. A crossing packs both slots into one word."""
-    return crossing & _LOW_HALF
-
-
-@step
-def their_slot_of(crossing: Any) -> Any:
-    """Return the other wire's slot at a crossing, or ``FAR`` if no working coupler is there."""
-    return crossing >> 16
-
-
-@step
-def first_crossing(grid: Grid, side: int, wire: int) -> int:
-    """Return where a wire's crossings begin; there is one per wire of the other side."""
-    return (side * grid.stride + wire) * grid.stride
 
 
 @step
@@ -64,27 +51,32 @@ def _stretch(segment: Record, slot: int) -> int:
 
 
 @step
-def _meet(fields: Any, slot: Lanes, held_slot: Lanes, own_wire: int) -> tuple[Lanes, Lanes]:
+def _meet(
+    placement: Placement, side: int, fields: Any, slot: Lanes, held_slot: Lanes, own_band: int
+) -> tuple[Lanes, Lanes]:
     """Price arcs on neighbours' segments, which carry them now at ``held_slot``, or not.
 
-    A segment on ``own_wire`` may not grow, since it would run into the variable's own.
+    A segment on ``own_band`` may not grow, since it would run into the variable's own.
 
     Returns:
         What each segment saves by giving its arc up, and then pays to carry it at ``slot``.
     """
-    wire, price, low, high, inner_low, inner_high, room_low, room_high = fields
+    band, price, low, high, inner_low, inner_high, room_low, room_high = fields
     freed_low = where(held_slot == low, inner_low, low)
     freed_high = where(held_slot == high, inner_high, high)
     rest = maximum(freed_high - freed_low, 0)
     cost = price * (maximum(freed_high, slot) - minimum(freed_low, slot) - rest)
-    is_blocked = (wire == own_wire) & ((slot < low) | (slot > high))
+    growing_end = first_shore(placement, side, band) + where(slot < low, low, high)
+    reach = gather(placement.reach, growing_end)
+    is_out_of_reach = (band == own_band) | (slot < bottom_of(reach)) | (slot > top_of(reach))
+    is_blocked = is_out_of_reach & ((slot < low) | (slot > high))
     is_blocked = is_blocked | (slot < room_low) | (slot > room_high)
     return price * (high - low - rest), where(is_blocked, NEVER, cost)
 
 
 @step
-def _distance(wires: Lanes, wire: int) -> Lanes:
-    return maximum(wires - wire, wire - wires)
+def _distance(bands: Lanes, band: int) -> Lanes:
+    return maximum(bands - band, band - bands)
 
 
 @step
@@ -100,54 +92,58 @@ def survey(
     """Fill in the options of a variable's arcs, and what each slot would gain its segment.
 
     Args:
-        placement: With the segment on its new wire.
+        placement: With the segment on its new band.
         grid: The chip.
-        scratch: In a swap, ``partner`` and its neighbours must be marked ``near`` it.
+        scratch: In a swap, ``partner`` and its neighbours must be marked as ``beside`` it.
         mover: Which of the move's variables this is: 0 or 1.
         index: The segment that moves.
         partner: The move's other variable, or ``NONE``.
-        pull: What a dropped arc costs per wire between its chains, so that they come closer.
+        pull: What a dropped arc costs per band between its chains, so that they come closer.
 
     Returns:
         What those arcs cost now, in penalties and in neighbours' qubits.
     """
     segments, variable, side = placement.segments, placement.variables[index >> 1], index & 1
     segment, other = segments[index], segments[index ^ 1]
-    wire, other_wire = segment.wire, other.wire
-    old_wire = scratch.saved[2 * mover + side].wire
-    old_other_wire = scratch.saved[2 * mover + 1 - side].wire
-    taken_wire = wire if is_present(segment) else NONE
-    other_taken_wire = other_wire if is_present(other) else NONE
+    band, other_band = segment.band, other.band
+    old_band = scratch.saved[2 * mover + side].band
+    old_other_band = scratch.saved[2 * mover + 1 - side].band
+    taken_band = band if is_present(segment) else NONE
+    other_taken_band = other_band if is_present(other) else NONE
     scratch.gain[:] = 0
     present_cost = splat(0)
     for block in range(variable.first, variable.end):
         arcs, options = placement.arcs[block], scratch.options[mover, block - variable.first]
         head, carrier, held_slot = load(arcs.head), load(arcs.side), load(arcs.their_slot)
         if partner != NONE:  # a neighbour of both saves nothing: one takes over the other's place
-            held_slot = where(gather(scratch.near, head) == partner, NONE, held_slot)
+            held_slot = where(gather(scratch.beside, head) == partner, NONE, held_slot)
         across = gather_fields(segments, head + head + (1 - side))
         along = gather_fields(segments, head + head + side)
-        crossing = gather(grid.crossings, across[0] + first_crossing(grid, side, wire))
+        crossing = gather(grid.crossings, across[0] + first_crossing(grid, side, band))
         other_crossing = gather(
-            grid.crossings, along[0] + first_crossing(grid, 1 - side, other_wire)
+            grid.crossings, along[0] + first_crossing(grid, 1 - side, other_band)
         )
         saving, cost = _meet(
+            placement,
+            1 - side,
             across,
             their_slot_of(crossing),
             where(carrier == side, held_slot, NONE),
-            other_taken_wire,
+            other_taken_band,
         )
         other_saving, other_cost = _meet(
+            placement,
+            side,
             along,
             their_slot_of(other_crossing),
             where(carrier == 1 - side, held_slot, NONE),
-            taken_wire,
+            taken_band,
         )
 
         penalty = load(arcs.penalty)
         tether = where(penalty > 0, pull, 0)
-        old_gap = _distance(along[0], old_wire) + _distance(across[0], old_other_wire)
-        gap = _distance(along[0], wire) + _distance(across[0], other_wire)
+        old_gap = _distance(along[0], old_band) + _distance(across[0], old_other_band)
+        gap = _distance(along[0], band) + _distance(across[0], other_band)
         present_cost += where(carrier == NONE, penalty + tether * old_gap, saving + other_saving)
         penalty += tether * gap
 
@@ -227,7 +223,7 @@ def refit(
     """
     variable, side = placement.variables[index >> 1], index & 1
     segment, other = placement.segments[index], placement.segments[index ^ 1]
-    link = grid.crossings[first_crossing(grid, side, segment.wire) + other.wire]
+    link = crossing_of(grid, side, segment.band, other.band)
     low, high = best_extent(segment, other, link, variable.link_penalty, scratch.gain)
     cost, low, high, other_low, other_high = choose_sides(
         scratch.options[mover], variable.end - variable.first, side, low, high

@@ -6,7 +6,14 @@ from dwave_octembed._core.arrays import Ints, Records
 from dwave_octembed._core.jit import kernel, step
 from dwave_octembed._core.lanes import load, splat, store, total, where
 from dwave_octembed._core.rng import below, tolerance
-from dwave_octembed.solvers.wires.moves import MoveMix, copy_span, is_split, try_move
+from dwave_octembed.solvers.wires.moves import copy_span, is_split, try_move
+from dwave_octembed.solvers.wires.proposals import (
+    NOWHERE,
+    STAY,
+    Proposal,
+    in_the_way,
+    propose,
+)
 from dwave_octembed.solvers.wires.state import (
     NONE,
     QUBIT,
@@ -14,14 +21,18 @@ from dwave_octembed.solvers.wires.state import (
     Grid,
     Placement,
     Scratch,
+    bottom_of,
     center_other,
     chain_length,
-    insert,
+    first_shore,
     is_present,
-    segment_at,
+    place,
+    top_of,
 )
 
 MOVES_PER_VARIABLE = 4  # in one round
+_FOCUSED = 30  # percent of the moves go to the scene of a conflict
+_BRANCHING = 30  # percent of the draws of an absent segment try to add it; the rest take the other
 _HISTORY_MEMORY = 253  # in 256ths: the share of a history cost that outlasts a round
 
 SCORES = [
@@ -40,7 +51,7 @@ class Prices(NamedTuple):
     penalty: int  # for dropping an ordinary interaction
     link_penalty: int  # for a chain in two pieces
     history_step: int  # by which a penalty rises in each round that it is paid
-    pull: int  # on a dropped interaction, per wire between its chains
+    pull: int  # on a dropped interaction, per band between its chains
     longest_chain_price: float
     max_chain_length: int
 
@@ -55,22 +66,21 @@ class Progress(NamedTuple):
 
 
 @kernel
-def lay_out(segments: Records, nodes: Records, grid: Grid, start: Records) -> None:
+def lay_out(placement: Placement, grid: Grid, start: Records) -> None:
     """Put each segment on as much of its span as is free, or on the nearest free qubit."""
+    segments = placement.segments
     for index in range(len(start)):
         span, side = start[index], index & 1
-        num_wires, extent = grid.num_wires[side], span.high - span.low + 1
-        for attempt in range(2 * num_wires * extent):
+        num_bands, extent = grid.num_bands[side], span.high - span.low + 1
+        for attempt in range(2 * num_bands * extent):
             away, slot = attempt // extent, span.low + (attempt + extent // 2) % extent
-            wire = span.wire + (away + 1) // 2 * (1 if away % 2 else -1)
-            if 0 <= wire < num_wires:
-                under, segment = (
-                    segment_at(segments, nodes, grid, side, wire, slot),
-                    segments[index],
-                )
-                if segments[under].high < slot:
-                    insert(segments, nodes, index, under, span.low, span.high)
-                    segment.wire = wire
+            band = span.wire + (away + 1) // 2 * (1 if away % 2 else -1)
+            if 0 <= band < num_bands:
+                shore = first_shore(placement, side, band) + slot
+                if placement.vacancy[shore]:
+                    reach, segment = placement.reach[shore], segments[index]
+                    low, high = max(span.low, bottom_of(reach)), min(span.high, top_of(reach))
+                    place(placement, index, band, low, high)
                     segment.inner_low, segment.inner_high = segment.low, segment.high
                     break
     for index in range(len(start)):
@@ -85,7 +95,6 @@ def run_rounds(
     scratch: Scratch,
     progress: Progress,
     prices: Prices,
-    mix: MoveMix,
     rounds: int,
     is_settling: bool,
 ) -> None:
@@ -99,34 +108,30 @@ def run_rounds(
         if done == rounds:
             break
         for move in range(len(movable) * (2 if is_settling else MOVES_PER_VARIABLE)):
+            limit = int(tolerance(rng, prices.temperature * QUBIT))
             if is_settling:
                 index = 2 * movable[move % len(movable)] + move // len(movable)
+                proposal = Proposal(STAY, index, NONE, NONE, NONE, 0)
             else:
-                index = _pick(placement, grid, progress, mix, num_in_conflict, rng)
-            limit = int(tolerance(rng, prices.temperature * QUBIT))
-            try_move(placement, grid, scratch, mix, index, limit, prices.pull, is_settling)
+                index = _pick(placement, progress, num_in_conflict, rng)
+                proposal = propose(placement, grid, index, limit, rng)
+            if proposal.kind != NOWHERE:
+                try_move(placement, grid, scratch, proposal, limit, prices.pull, is_settling)
 
 
 @step
-def _pick(
-    placement: Placement,
-    grid: Grid,
-    progress: Progress,
-    mix: MoveMix,
-    num_in_conflict: int,
-    rng: Ints,
-) -> int:
+def _pick(placement: Placement, progress: Progress, num_in_conflict: int, rng: Ints) -> int:
     """Draw a segment: any, or one with a conflict, or one that may be in the way of such."""
-    if not num_in_conflict or below(rng, 100) >= mix.focused:
+    if not num_in_conflict or below(rng, 100) >= _FOCUSED:
         drawn = below(rng, 2 * len(progress.movable))
         index = 2 * progress.movable[drawn >> 1] + (drawn & 1)
-        stays = is_present(placement.segments[index]) | (below(rng, 100) < mix.branching)
+        stays = is_present(placement.segments[index]) | (below(rng, 100) < _BRANCHING)
         return index if stays else index ^ 1
     index = 2 * progress.in_conflict[below(rng, num_in_conflict)] + below(rng, 2)
-    node, choice = placement.nodes[index], below(rng, 4)
-    beside = node.below if choice else node.above
-    is_in_the_way = choice < 2 and is_present(placement.segments[index])
-    return beside if is_in_the_way and beside < grid.first_floor else index
+    if below(rng, 2) or not is_present(placement.segments[index]):
+        return index
+    beside = in_the_way(placement, index, rng)
+    return index if beside == NONE else beside
 
 
 @step

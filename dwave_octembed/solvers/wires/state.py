@@ -1,10 +1,11 @@
 """The wire annealer's tables: how Python fills them, and how kernels keep them consistent.
 
-Each wire's segments form a linked list. A segment's extent follows from the *demands* on its
-slots: the arcs and the link that it carries there.
+A segment lies in a *band*, which is one wire or several twins. A slot of a band is a *shore*, and
+holds as many segments as it has working qubits. A segment's extent follows from the *demands* on
+its slots: the arcs and the link that it carries there.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,30 +14,30 @@ from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed._core.jit import step
 from dwave_octembed._core.lanes import FIELD, WIDTH, in_blocks
 from dwave_octembed._core.rng import kernel_rng
-from dwave_octembed.hardware.wires import DEAD, WireGrid
+from dwave_octembed.solvers.wires.bands import Bands
 
 QUBIT = 256  # the cost of one qubit; costs are integers, so that they fit into lanes
 UNIT_WEIGHT = 256  # of an ordinary interaction
 NEVER = 2**24  # the cost of the impossible
 FAR = 2**14  # beyond every slot
 NONE = -1
+_LOW_HALF = 2**16 - 1  # of a word that packs two slots
+_HIGHEST_PRICE = 2**15 - 1
 
-# Variable v owns the segments 2v (vertical) and 2v + 1. One more variable pads the blocks of arcs,
-# and fixed obstacles follow it. These eight fields are all that pricing an arc reads.
+# Variable v owns the segments 2v (vertical) and 2v + 1. One more variable pads the blocks of arcs.
+# These eight fields are all that pricing an arc reads.
 _SEGMENT = [
-    ("wire", np.int16),  # if it is absent, the wire through the middle of its chain
+    ("band", np.int16),  # if it is absent, the band through the middle of its chain
     ("price", np.int16),  # of one more qubit in its chain
     ("low", np.int16),  # first and last slot
     ("high", np.int16),
     ("inner_low", np.int16),  # where each end would be if one of its demands were withdrawn
     ("inner_high", np.int16),
-    ("room_low", np.int16),  # how far it could grow; an empty range if it is absent
+    ("room_low", np.int16),  # its limits, or its very room while it moves; empty if absent
     ("room_high", np.int16),
 ]
-_NODE = [  # each segment's entry in the list of its wire
-    ("below", np.uint32),
-    ("above", np.uint32),
-    ("is_dirty", np.int32),  # whether it waits to be tightened
+_NODE = [
+    ("is_dirty", np.int32),  # whether a segment waits to be tightened
     ("link_slot", np.int32),  # where it meets its variable's other segment, or NONE
 ]
 _VARIABLE = [
@@ -79,16 +80,24 @@ class Placement(NamedTuple):
     demand: Ints  # per segment and slot: the arcs and links that need it
     dirty: Ints  # a count, and then the segments that wait to be tightened
     length_cost: Ints  # per chain length
+    load: Ints  # per shore: how many segments lie in it
+    vacancy: Ints  # per shore: how many more can
+    is_linked: Flags  # per shore: whether a coupler leads on to the next
+    occupants: Ints  # per shore: its segments
+    reach: Ints  # per shore; see ``bottom_of`` and ``top_of``
+    shores_per_band: int
+    shores_per_side: int
 
 
 class Grid(NamedTuple):
     """The chip's geometry, which no move changes."""
 
-    crossings: Ints  # per side, wire and wire of the other side; see ``own_slot_of``
-    stride: int  # the wires of the side that has more
-    num_wires: tuple[int, int]
-    first_floor: int  # the obstacle below slot 0 of the first wire; one per side and wire follows
-    period: int  # how many wires cross one slot
+    crossings: Ints  # per side, band and band of the other side; see ``own_slot_of``
+    stride: int  # the bands of the side that has more
+    num_bands: tuple[int, int]
+    lanes: Ints  # 0 to WIDTH - 1
+    period: int  # how many bands cross one slot
+    near: int  # how many bands away a near one may be
 
 
 class Scratch(NamedTuple):
@@ -98,53 +107,62 @@ class Scratch(NamedTuple):
     gain: Ints  # per slot
     saved: Records  # the four segments of those variables, before the move
     planned: Records  # their spans after it
-    near: Ints  # per variable: one that is itself or a neighbour
+    beside: Ints  # per variable: one that is itself or a neighbour
     rng: Ints
 
 
-def build_grid(wires: WireGrid, num_variables: int) -> Grid:
-    """Return the geometry, for a placement of so many variables."""
-    stride = max(wires.num_wires)
+def build_grid(bands: Bands, near: int) -> Grid:
+    """Return the geometry of these bands."""
+    num_bands = bands.coupled.shape[0], bands.coupled.shape[1]
+    stride = max(num_bands)
     crossings = np.zeros((2, stride, stride), np.int32)
-    for side, coupled in enumerate((wires.coupled, wires.coupled.T)):
-        their_slot = np.where(coupled, wires.slot[1 - side].T, FAR)  # no room reaches a fault
-        crossings[side, : len(coupled), : coupled.shape[1]] = wires.slot[side] | their_slot << 16
-    first_floor = 2 * num_variables + 2
-    return Grid(crossings.ravel(), stride, wires.num_wires, first_floor, wires.lattice.period)
+    for side, coupled in enumerate((bands.coupled, bands.coupled.T)):
+        their_slot = np.where(coupled, bands.slot[1 - side].T, FAR)  # no room reaches a fault
+        crossings[side, : len(coupled), : coupled.shape[1]] = bands.slot[side] | their_slot << 16
+    padded = np.pad(crossings.ravel(), (0, WIDTH))  # a scout reads eight at a time
+    return Grid(padded, stride, num_bands, np.arange(WIDTH, dtype=np.int32), bands.period, near)
 
 
-def build_placement(
-    problem: IndexGraph, weights: Ints, wires: WireGrid, blocked: Flags, pinned: Records
-) -> Placement:
-    """Return a placement in which only obstacles and pinned segments are present.
+def build_placement(problem: IndexGraph, weights: Ints, bands: Bands, pinned: Records) -> Placement:
+    """Return a placement in which only the pinned segments are present.
 
     Args:
         problem: The problem graph.
         weights: Per interaction, at least 1. Its penalty is proportional to that.
-        wires: The chip.
-        blocked: Per qubit, whether segments must keep off it.
-        pinned: A span per segment. Those that are present never move, and lie on no wire's list.
+        bands: The chip, without the qubits of pinned segments.
+        pinned: A span per segment. Those that are present never move, and occupy no shore.
     """
     num_segments = 2 * problem.num_nodes + 2
-    num_slots = max(table.shape[1] for table in wires.qubit)
-    held = np.flatnonzero(pinned.low <= pinned.high)
-    segments, nodes = _with_obstacles(num_segments, wires, blocked)
-    segments.room_low[:num_segments], segments.room_high[:num_segments] = FAR, -FAR
+    num_slots = max(table.shape[1] for table in bands.capacity)
+    segments, nodes = records(num_segments, _SEGMENT), records(num_segments, _NODE)
+    segments.room_low, segments.room_high = FAR, -FAR
     segments.price, nodes.link_slot = QUBIT, NONE
     demand = np.zeros((num_segments, num_slots), np.int32)
 
-    # A pinned segment has a spare obstacle on both sides, and its ends are always in demand.
-    segments.wire[held] = pinned.wire[held]
-    nodes.below[held] = nodes.above[held] = len(segments) - 1
+    # A pinned segment has no room to grow, and its ends are always in demand.
+    held = np.flatnonzero(pinned.low <= pinned.high)
+    segments.band[held] = pinned.wire[held]
     for end in ("low", "high"):
         for field in (end, f"inner_{end}", f"room_{end}"):
             segments[field][held] = pinned[end][held]
         demand[held, pinned[end][held]] = 2
 
-    variables, arcs = _blocks_of_arcs(problem, weights)
-    dirty = np.zeros(num_segments + 1, np.int32)
-    length_cost = QUBIT * np.arange(2 * num_slots + 2, dtype=np.int32)
-    return Placement(segments, nodes, variables, arcs, demand, dirty, length_cost)
+    capacity, is_linked, reach = _empty_shores(bands, num_slots)
+    return Placement(
+        segments,
+        nodes,
+        *_blocks_of_arcs(problem, weights),
+        demand,
+        dirty=np.zeros(num_segments + 1, np.int32),
+        length_cost=QUBIT * np.arange(2 * num_slots + 2, dtype=np.int32),
+        load=np.zeros(capacity.size, np.int32),
+        vacancy=capacity.ravel(),
+        is_linked=is_linked.ravel(),
+        occupants=np.zeros((capacity.size, max(1, capacity.max())), np.int64),
+        reach=reach.ravel(),
+        shores_per_band=num_slots + 1,
+        shores_per_side=capacity[0].size,
+    )
 
 
 def build_scratch(placement: Placement, rng: np.random.Generator) -> Scratch:
@@ -156,64 +174,86 @@ def build_scratch(placement: Placement, rng: np.random.Generator) -> Scratch:
         gain=np.zeros(placement.demand.shape[1], np.int32),
         saved=records(4, _SEGMENT),
         planned=records(4, SPAN),
-        near=np.arange(len(variables) + 1, dtype=np.int32),
+        beside=np.arange(len(variables) + 1, dtype=np.int32),
         rng=kernel_rng(rng),
     )
 
 
 def _blocks_of_arcs(problem: IndexGraph, weights: Ints) -> tuple[Records, Records]:
     """Return the variables, and their arcs in blocks that are padded with weightless ones."""
-    adjacency, (first_block, place) = problem.adjacency, in_blocks(problem.degrees)
+    adjacency, (first_block, entry) = problem.adjacency, in_blocks(problem.degrees)
     variables = records(problem.num_nodes, _VARIABLE)
     variables.first, variables.end = first_block[:-1], first_block[1:]
     variables.degree = problem.degrees
-    block, lane = np.divmod(place, WIDTH)
+    block, lane = np.divmod(entry, WIDTH)
     arcs = records(first_block[-1], _ARCS)
     arcs.head, arcs.side = problem.num_nodes, NONE
     arcs.head[block, lane] = adjacency.neighbor
-    arcs.reverse[block, lane] = place[adjacency.reverse]
+    arcs.reverse[block, lane] = entry[adjacency.reverse]
     arcs.weight[block, lane] = weights[adjacency.edge]
     return variables, arcs
 
 
-def _with_obstacles(num_segments: int, wires: WireGrid, blocked: Flags) -> tuple[Records, Records]:
-    """Return the segments and their nodes, with each wire's obstacles linked from its floor up."""
-    stride = max(wires.num_wires)
-    on_wire, low, high = [], [], []
-    for side in range(2):
-        dead = (wires.qubit[side] == DEAD) | blocked[wires.qubit[side]]
-        # Even columns are slots, up to the ceiling; odd ones are the couplers between them.
-        solid = np.ones((len(dead), 2 * dead.shape[1] + 1), bool)
-        solid[:, :-1:2], solid[:, 1::2] = dead, False
-        solid[:, 1:-2:2] = ~(wires.linked[side][:, :-1] | dead[:, :-1] | dead[:, 1:])
-        wire, column = np.nonzero(solid)
-        on_wire.append(side * stride + wire)
-        low.append((column + 1) // 2)  # a broken coupler is an obstacle of no length
-        high.append(column // 2)
-
-    wire = np.concatenate(on_wire)
-    obstacles = num_segments + 2 * stride + np.arange(len(wire))
-    segments, nodes = (records(obstacles[-1] + 2, fields) for fields in (_SEGMENT, _NODE))
-    segments.low[num_segments:] = segments.high[num_segments:] = -1
-    segments.low[obstacles], segments.high[obstacles] = np.concatenate(low), np.concatenate(high)
-    is_lowest = np.diff(wire, prepend=-1) > 0
-    nodes.above[num_segments + wire[is_lowest]] = obstacles[is_lowest]
-    nodes.above[obstacles] = obstacles + 1
-    return segments, nodes
+def _empty_shores(bands: Bands, num_slots: int) -> tuple[Ints, Flags, Ints]:
+    """Return the shores' capacities, links and reach. A closed shore follows each band's last."""
+    shape = 2, max(bands.coupled.shape), num_slots + 1
+    capacity, is_linked = np.zeros(shape, np.int32), np.zeros(shape, bool)
+    for side, (num_bands, length) in enumerate(table.shape for table in bands.capacity):
+        capacity[side, :num_bands, :length] = bands.capacity[side]
+        is_linked[side, :num_bands, :length] = bands.linked[side]
+    slot = np.arange(num_slots + 1)
+    may_go_down = np.roll((capacity > 0) & is_linked, 1, axis=2)
+    may_go_up = is_linked & np.roll(capacity > 0, -1, axis=2)
+    down = np.maximum.accumulate(np.where(may_go_down, 0, slot), axis=2)
+    up = np.minimum.accumulate(np.where(may_go_up, FAR, slot)[..., ::-1], axis=2)[..., ::-1]
+    return capacity, is_linked, (down | up << 16).astype(np.int32)
 
 
-_HIGHEST_PRICE = 2**15 - 1
+@step
+def own_slot_of(crossing: Any) -> Any:
+    """Return the slot at which a band meets another."""
+    return crossing & _LOW_HALF
+
+
+@step
+def their_slot_of(crossing: Any) -> Any:
+    """Return the other band's slot at a crossing, or ``FAR`` if no working coupler is there."""
+    return crossing >> 16
+
+
+@step
+def first_crossing(grid: Grid, side: int, band: int) -> int:
+    """Return where a band's crossings begin; there is one per band of the other side."""
+    return (side * grid.stride + band) * grid.stride
+
+
+@step
+def crossing_of(grid: Grid, side: int, band: int, across: int) -> int:
+    """Return a band's crossing with one of the other side."""
+    return grid.crossings[first_crossing(grid, side, band) + across]
+
+
+@step
+def bottom_of(reach: Any) -> Any:
+    """Return the lowest slot to which a segment can grow from a shore."""
+    return reach & _LOW_HALF
+
+
+@step
+def top_of(reach: Any) -> Any:
+    """Return the highest slot to which a segment can grow from a shore."""
+    return reach >> 16
 
 
 @step
 def is_present(segment: Record) -> bool:
-    """Return whether the segment lies on a wire."""
+    """Return whether the segment lies on a band."""
     return segment.room_low != FAR
 
 
 @step
 def make_absent(segment: Record) -> None:
-    """Mark a segment as absent. That leaves its wire's list as it is."""
+    """Mark a segment as absent. That leaves its shores as they are."""
     segment.low = segment.high = 0
     segment.room_low, segment.room_high = FAR, -FAR
 
@@ -226,43 +266,82 @@ def chain_length(vertical: Record, horizontal: Record) -> int:
 
 
 @step
-def segment_at(
-    segments: Records, nodes: Records, grid: Grid, side: int, wire: int, slot: int
-) -> int:
-    """Return the last segment or obstacle of a wire that begins at or before the slot."""
-    found = grid.first_floor + side * grid.stride + wire
-    while segments[nodes[found].above].low <= slot:
-        found = nodes[found].above
-    return found
+def first_shore(placement: Placement, side: int, band: Any) -> Any:
+    """Return where the shores of a band begin."""
+    return band * placement.shores_per_band + side * placement.shores_per_side
 
 
 @step
-def resize(segments: Records, nodes: Records, index: int, low: int, high: int) -> None:
-    """Set the extent of a segment, within its room."""
-    segment, node = segments[index], nodes[index]
+def room_of(placement: Placement, index: int) -> tuple[int, int]:
+    """Return the first and last slot to which a segment could grow."""
+    segment = placement.segments[index]
+    first = first_shore(placement, index & 1, segment.band)
+    low = bottom_of(placement.reach[first + segment.low])
+    high = top_of(placement.reach[first + segment.high])
+    return max(low, segment.room_low), min(high, segment.room_high)
+
+
+@step
+def resize(placement: Placement, index: int, low: int, high: int) -> None:
+    """Set the extent of a segment, within its room. It is absent if ``low > high``."""
+    segment, occupants = placement.segments[index], placement.occupants
+    first = first_shore(placement, index & 1, segment.band)
+    old_low, old_high = (segment.low, segment.high) if is_present(segment) else (FAR, NONE)
+    changed_low, changed_high = FAR, NONE
+    for slot in range(min(low, old_low), max(high, old_high) + 1):
+        is_taken, shore = (low <= slot) & (slot <= high), first + slot
+        if is_taken == ((old_low <= slot) & (slot <= old_high)):
+            continue
+        load = placement.load[shore]
+        if is_taken:
+            occupants[shore, load] = index
+        else:
+            last = occupants[shore, load - 1]
+            for position in range(occupants.shape[1]):
+                other = occupants[shore, position]
+                occupants[shore, position] = last if other == index else other
+        change = 1 if is_taken else -1
+        placement.load[shore] = load + change
+        placement.vacancy[shore] -= change
+        if placement.vacancy[shore] == (0 if is_taken else 1):  # it has closed, or opened
+            changed_low, changed_high = min(changed_low, slot), slot
     segment.low, segment.high = low, high
-    segments[node.below].room_high = low - 1
-    segments[node.above].room_low = high + 1
+    if changed_high != NONE:
+        _update_reach(placement, first, changed_low, changed_high)
 
 
 @step
-def insert(segments: Records, nodes: Records, index: int, below: int, low: int, high: int) -> None:
-    """Put an absent segment into the gap above another, cut to fit."""
-    segment, node, above = segments[index], nodes[index], nodes[below].above
-    node.below, node.above = below, above
-    nodes[below].above = nodes[above].below = index
-    segment.room_low, segment.room_high = segments[below].high + 1, segments[above].low - 1
-    resize(segments, nodes, index, max(low, segment.room_low), min(high, segment.room_high))
+def _update_reach(placement: Placement, first: int, low: int, high: int) -> None:
+    """Follow up on shores from ``low`` to ``high`` that have opened or closed."""
+    vacancy, is_linked, reach = placement.vacancy, placement.is_linked, placement.reach
+    down = bottom_of(reach[first + low])
+    for slot in range(low + 1, placement.shores_per_band):
+        down = down if (vacancy[first + slot - 1] > 0) & is_linked[first + slot - 1] else slot
+        reach[first + slot] = down | top_of(reach[first + slot]) << 16
+        if (slot > high + 1) & (down == slot):
+            break
+    up = top_of(reach[first + high])
+    for slot in range(high - 1, -1, -1):
+        up = up if (vacancy[first + slot + 1] > 0) & is_linked[first + slot] else slot
+        reach[first + slot] = bottom_of(reach[first + slot]) | up << 16
+        if (slot < low - 1) & (up == slot):
+            break
 
 
 @step
-def remove(segments: Records, nodes: Records, index: int) -> None:
-    """Take a segment that is present off its wire."""
-    below, above = nodes[index].below, nodes[index].above
-    nodes[below].above, nodes[above].below = above, below
-    segments[below].room_high = segments[above].low - 1
-    segments[above].room_low = segments[below].high + 1
-    make_absent(segments[index])
+def place(placement: Placement, index: int, band: int, low: int, high: int) -> None:
+    """Put an absent segment on free shores."""
+    segment = placement.segments[index]
+    segment.band = band
+    resize(placement, index, low, high)
+    segment.room_low, segment.room_high = 0, FAR - 1
+
+
+@step
+def remove(placement: Placement, index: int) -> None:
+    """Take a segment that is present off its band."""
+    resize(placement, index, FAR, NONE)
+    make_absent(placement.segments[index])
 
 
 @step
@@ -270,8 +349,8 @@ def center_other(segments: Records, grid: Grid, index: int) -> None:
     """If this segment is all of its chain, let the absent one mark its middle."""
     segment, other = segments[index], segments[index ^ 1]
     middle = (segment.low + segment.high + 1) * grid.period >> 1
-    last_wire = grid.num_wires[0] - 1 if index & 1 else grid.num_wires[1] - 1
-    other.wire = other.wire if is_present(other) else min(middle, last_wire)
+    last_band = grid.num_bands[index & 1 ^ 1] - 1
+    other.band = other.band if is_present(other) else min(middle, last_band)
 
 
 @step
@@ -324,9 +403,10 @@ def tighten(placement: Placement, grid: Grid) -> None:
         is_held_once = (low == high) & (demand[low] == 1)
         if is_held_once and nodes[index].link_slot != NONE:  # it serves nothing but its link
             set_link(placement, index >> 1, NONE, NONE)
-            remove(segments, nodes, index)
+            remove(placement, index)
             continue
-        resize(segments, nodes, index, low, high)
+        if (low != segment.low) | (high != segment.high):
+            resize(placement, index, low, high)
         center_other(segments, grid, index)
 
         inner_low, inner_high = low + (demand[low] == 1), high - (demand[high] == 1)
