@@ -30,6 +30,7 @@ SECTIONS = (
     "decomposing",
     "transversals",
     "first_call",
+    "ablation",
     "ablation_partial",
 )
 _WORKERS = 2

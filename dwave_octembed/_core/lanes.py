@@ -95,4 +95,4 @@ def bits(condition: Lanes) -> int:
 
 def lowest_bit(word: int) -> int:
     """Return the position of the lowest bit that is set."""
-    return (word & -word).bit_length() - 1
+    return int(word & -word).bit_length() - 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.context import Context
 from dwave_octembed.search.engine import Needs, Pass
-from dwave_octembed.search.traits import is_constructible
+from dwave_octembed.search.traits import TINY, is_constructible
 from dwave_octembed.solvers.cliques.arms import arm_grid
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
@@ -86,8 +86,11 @@ class Remelt:
 
 def _dense_anneal_share(chains: ChainEmbedding) -> float:
     """Return little effort for a construction that lost no wires to missing couplers."""
-    is_built = not chains.num_conflicts and is_constructible(chains.problem)
-    return 2 * _BRIEF if is_built and arm_grid(chains.chip).missing_share <= _MANY_MISSING else 1
+    if chains.num_conflicts or not is_constructible(chains.problem):
+        return 1
+    if chains.problem.num_nodes <= TINY:
+        return 0  # the polish does better, and this spares a compilation
+    return 2 * _BRIEF if arm_grid(chains.chip).missing_share <= _MANY_MISSING else 1
 
 
 def _polish_share(chains: ChainEmbedding) -> float:

@@ -63,12 +63,11 @@ def test_the_largest_cliques_of_real_chips(data, name, size, length):
     assert longest(chains) <= length
 
 
-def test_a_construction_is_the_answer_only_at_a_very_low_effort():
-    for effort, is_annealed in (0.01, False), (0.1, True):
-        result = embed(nx.complete_graph(50), PEGASUS, effort=effort, random_seed=0)
-        names = [stage.name for stage in result.stages]
-        assert "CliqueEmbed" in names
-        assert ("AnnealReduce" in names) == is_annealed
+@pytest.mark.parametrize("effort", [0.001, 0.01, 0.1])
+def test_a_hasty_anneal_never_spoils_a_construction(effort):
+    result = embed(nx.complete_graph(50), PEGASUS, effort=effort, random_seed=0)
+    (built,) = (stage for stage in result.stages if stage.name == "CliqueEmbed")
+    assert 0 < result.num_qubits <= built.num_qubits
 
 
 def test_a_fixed_chain_is_kept_at_a_very_low_effort():

@@ -85,7 +85,7 @@ class Placement(NamedTuple):
     is_linked: Flags  # per shore: whether a coupler leads on to the next
     occupants: Ints  # per shore: its segments
     reach: Ints  # per shore; see ``bottom_of`` and ``top_of``
-    shores_per_band: int
+    shores_per_band: np.int64  # so that uncompiled kernels widen a band's 16 bits
     shores_per_side: int
 
 
@@ -160,7 +160,7 @@ def build_placement(problem: IndexGraph, weights: Ints, bands: Bands, pinned: Re
         is_linked=is_linked.ravel(),
         occupants=np.zeros((capacity.size, max(1, capacity.max())), np.int64),
         reach=reach.ravel(),
-        shores_per_band=num_slots + 1,
+        shores_per_band=np.int64(num_slots + 1),
         shores_per_side=capacity[0].size,
     )
 
