@@ -123,7 +123,8 @@ def _aim_by_scouting(
 ) -> _Target:
     """Return a band that passes, with a gap if there is one, or else the segment's own."""
     segment, num_bands = placement.segments[index], grid.num_bands[index & 1]
-    first = segment.band - distance + below(rng, max(2 * distance + 2 - WIDTH, 2))
+    distance = max(distance, WIDTH // 2)
+    first = segment.band - distance + below(rng, 2 * distance + 2 - WIDTH)
     first = max(min(first, num_bands - WIDTH), 0)
     bands = load(grid.lanes) + first
     rise, low, high = _scout(placement, grid, index, first)

@@ -76,7 +76,7 @@ def diamond_start(problem: Problem, chip: Chip, sides: Ints, context: Context) -
 def diamond_fits(sides: Ints, chip: Chip) -> bool:
     """Return whether the chip has the wires for a diamond. Squeezed further, it loses its tips."""
     mean_width = (len(sides) + (2 * _SQUEEZE - 1) * transversal_size(sides)) / 2
-    return mean_width <= np.mean(require_wires(chip).num_wires)
+    return 2 * mean_width <= sum(require_wires(chip).num_wires)
 
 
 def geometric_start(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding:
