@@ -1,10 +1,11 @@
-"""Random numbers for kernels: Marsaglia's xorshift64, with its state in a one-element array."""
+"""Random numbers for kernels: the top bits of Lehmer's generator, whose state is one array entry."""
 
 import numpy as np
 
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.jit import step
 
+_MULTIPLIER = np.uint64(0xF1357AEA2E62A9C5)  # from the tables of Steele and Vigna (2022)
 # A logarithm would take a fifteenth of an annealing move. The table ends at 7.6 temperatures.
 _QUANTILES = 1024
 _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES).astype(np.float32)
@@ -12,16 +13,12 @@ _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES).astype(np.flo
 
 def kernel_rng(generator: np.random.Generator) -> Ints:
     """Return a fresh state for the functions below, drawn from a NumPy generator."""
-    return generator.integers(1, 2**63, size=1, dtype=np.uint64)
+    return generator.integers(1, 2**63, size=1, dtype=np.uint64) | np.uint64(1)
 
 
 @step
 def _next_31_bits(rng: Ints) -> int:
-    state = rng[0]
-    state ^= state << np.uint64(13)
-    state ^= state >> np.uint64(7)
-    state ^= state << np.uint64(17)
-    rng[0] = state
+    rng[0] = state = np.multiply(rng[0], _MULTIPLIER)  # the ufunc wraps without a warning
     return np.int64(state >> np.uint64(33))  # type: ignore[return-value]
 
 

@@ -13,7 +13,6 @@ from dwave_octembed.model.minors import owners
 from dwave_octembed.solvers.cooling import between
 from dwave_octembed.solvers.qubits.moves import (
     FREE,
-    MoveMix,
     build_occupancy,
     build_scratch,
     run_moves,
@@ -81,9 +80,7 @@ class Even:
                     break
                 temperature = between(hottest, _COLDEST, done / num_batches)
                 moves = math.ceil(num_moves / num_batches)
-                run_moves(
-                    state, problem.adjacency, permits, costs, temperature, MoveMix(), moves, scratch
-                )
+                run_moves(state, problem.adjacency, permits, costs, temperature, moves, scratch)
         used = np.flatnonzero(state.qubits.owner != FREE)
         chains = gather(state.qubits.owner[used], used, problem.num_nodes)
         return ChainEmbedding(embedding.problem, embedding.chip, confinement.strip(chains))

@@ -127,14 +127,10 @@ def assign(state: Occupancy, problem: Adjacency, index: int, variable: int) -> N
             back.interaction[back_lane] = own.interaction[lane]
 
 
+_GROWING = 50  # percent of the moves add a qubit to a chain; the rest give one up
+_MOST_SCANNED = 3 * WIDTH  # couplers that are looked along for a free qubit
+_CANDIDATES = 3  # free qubits that are tried as a replacement for one
 _NOBODY = -2  # neither a variable nor a qubit, nor FREE
-
-
-class MoveMix(NamedTuple):
-    """How moves are drawn."""
-
-    growing: int = 50  # percent of the moves add a qubit to a chain; the rest give one up
-    tries: int = 6  # qubits that are looked at as a replacement for one
 
 
 class Scratch(NamedTuple):
@@ -159,7 +155,6 @@ def run_moves(
     permits: Permits,
     length_cost: Floats,
     temperature: float,
-    mix: MoveMix,
     num_moves: int,
     scratch: Scratch,
 ) -> None:
@@ -167,7 +162,7 @@ def run_moves(
     qubits, length, rng = state.qubits, state.length, scratch.rng
     for _ in range(num_moves):
         index, taker = state.used[1 + below(rng, state.used[0])], FREE
-        if below(rng, 100) < mix.growing:
+        if below(rng, 100) < _GROWING:
             index, taker = _random_neighbor(state, index, rng), qubits[index].owner
         giver = qubits[index].owner
         if giver == taker or (giver != FREE and permits.is_fixed[giver]):
@@ -185,7 +180,7 @@ def run_moves(
             if not _is_spare(state, index, taker, scratch, num_essential, num_links):
                 if growth > allowed or num_essential + num_links == 0:
                     continue
-                replacement = _replacement(state, index, scratch, num_essential, num_links, mix)
+                replacement = _replacement(state, index, scratch, num_essential, num_links)
                 if replacement == FREE or not may_use(permits, giver, replacement):
                     continue
         for is_second in range(1 + (replacement != FREE)):  # a loop, so that it compiles once
@@ -253,26 +248,56 @@ def _is_bypassed(state: Occupancy, index: int, link: int, queue: Ints) -> bool:
 
 @step
 def _replacement(
-    state: Occupancy, index: int, scratch: Scratch, num_essential: int, num_links: int, mix: MoveMix
+    state: Occupancy, index: int, scratch: Scratch, num_essential: int, num_links: int
 ) -> int:
-    """Return a free qubit that can do this one's work, or FREE if a few tries find none."""
-    for _ in range(mix.tries):
-        drawn = below(scratch.rng, num_essential + num_links)
-        beside = scratch.links[drawn] if drawn < num_links else scratch.essential[drawn - num_links]
-        candidate = _random_neighbor(state, beside, scratch.rng)
-        if state.qubits[candidate].owner != FREE:
-            continue
-        fits = True
-        for essential in range(num_essential):
-            chain = state.qubits[scratch.essential[essential]].owner
-            fits = fits and _touches(state, candidate, chain, _NOBODY, index)
-        for link in range(num_links):
-            # The tip of a chain may hang on any part of it.
-            chain = state.qubits[index].owner if num_links == 1 else _NOBODY
-            fits = fits and _touches(state, candidate, chain, scratch.links[link], index)
-        if fits:
+    """Return a free qubit that can do this one's work, or FREE.
+
+    It looks beside one of the qubits that this one is there to reach.
+    """
+    drawn = below(scratch.rng, num_essential + num_links)
+    anchor = scratch.links[drawn] if drawn < num_links else scratch.essential[drawn - num_links]
+    beside = state.qubits[anchor]
+    num_blocks = min(beside.end - beside.first, _MOST_SCANNED // WIDTH)
+    first = beside.first + below(scratch.rng, beside.end - beside.first - num_blocks + 1)
+    free = 0
+    for block in range(first, first + num_blocks):
+        couplers = state.couplers[block]
+        is_free = (load(couplers.owner) == FREE) & (load(couplers.head) != FREE)
+        free |= bits(is_free) << WIDTH * (block - first)
+    size = WIDTH * num_blocks
+    turn = below(scratch.rng, size)  # so that any of them may come first
+    free = (free | free << size) >> turn & (1 << size) - 1
+    for _ in range(_CANDIDATES):
+        if not free:
+            break
+        coupler = lowest_bit(free) + turn
+        coupler -= size if coupler >= size else 0
+        free &= free - 1
+        candidate = state.couplers[first + coupler // WIDTH].head[coupler % WIDTH]
+        if _can_replace(state, candidate, index, scratch, num_essential, num_links):
             return candidate
     return FREE
+
+
+@step
+def _can_replace(
+    state: Occupancy,
+    candidate: int,
+    index: int,
+    scratch: Scratch,
+    num_essential: int,
+    num_links: int,
+) -> bool:
+    for essential in range(num_essential):
+        chain = state.qubits[scratch.essential[essential]].owner
+        if not _touches(state, candidate, chain, _NOBODY, index):
+            return False
+    for link in range(num_links):
+        # The tip of a chain may hang on any part of it.
+        chain = state.qubits[index].owner if num_links == 1 else _NOBODY
+        if not _touches(state, candidate, chain, scratch.links[link], index):
+            return False
+    return True
 
 
 @step

@@ -14,7 +14,6 @@ from dwave_octembed.model.objective import Score
 from dwave_octembed.solvers.cooling import between, cool, require_temperature
 from dwave_octembed.solvers.qubits.moves import (
     FREE,
-    MoveMix,
     build_occupancy,
     build_scratch,
     run_moves,
@@ -65,9 +64,7 @@ class QubitAnnealer:
             0.01 if is_quenched else between(self._temperature, _FINAL_TEMPERATURE, progress)
         )
         problem, permits = self._confinement.problem.adjacency, self._confinement.permits
-        run_moves(
-            self._state, problem, permits, costs, temperature, MoveMix(), self._moves, self._scratch
-        )
+        run_moves(self._state, problem, permits, costs, temperature, self._moves, self._scratch)
         if (score := self._score()) < self.best_score:
             self.best, self.best_score = self._state.qubits.owner.copy(), score
             self._record = int(self._lengths.max())

@@ -217,7 +217,8 @@ class WireAnnealer:
         self._bands = bands = group_wires(wires, width, self._blocked)
         pinned = spans_of([tuple(fixed.get(v, ())) for v in range(n)], wires)
         self._placement = build_placement(problem, self._weights, bands, bands.enter(pinned))
-        grid = build_grid(bands, near=round((_NEAR[0] + _NEAR[1] * wires.lattice.period) / width))
+        near = round((_NEAR[0] + _NEAR[1] * wires.lattice.period) / width)
+        grid = build_grid(bands, wires.lattice.twins // width, near)
 
         is_free = problem.degrees > 0
         is_free[list(fixed)] = False

@@ -54,6 +54,7 @@ NOWHERE = 5  # the draw led to no move
 _STAYING = 3
 _JUMPING = 18  # for a variable of few neighbours
 _LEAPING = 5  # look at any bands, not just near ones
+_TWINNING = 20  # of the blind draws of a twin wire, which seldom changes anything
 _SWAPPING = 12  # look for a partner although there is a gap
 _EXCHANGING = 33  # of those that find a partner
 
@@ -86,8 +87,10 @@ class _Target(NamedTuple):
 
 
 @step
-def propose(placement: Placement, grid: Grid, index: int, tolerance: int, rng: Ints) -> Proposal:
-    """Draw a move for a segment, that may well raise the cost by no more than the tolerance."""
+def propose(
+    placement: Placement, grid: Grid, index: int, tolerance: int, has_conflicts: bool, rng: Ints
+) -> Proposal:
+    """Draw a move for a segment, which may well raise the cost by no more than the tolerance."""
     variable, choice = placement.variables[index >> 1], below(rng, 100)
     if choice < _STAYING:
         kind = STAY if is_present(placement.segments[index]) else NOWHERE
@@ -97,13 +100,17 @@ def propose(placement: Placement, grid: Grid, index: int, tolerance: int, rng: I
     if not is_present(placement.segments[index]):
         return _propose_branch(placement, grid, index, rng)
 
-    heir = in_the_way(placement, index, rng)
+    heir = in_the_way(placement, index, rng) if has_conflicts else NONE
     if heir != NONE and not placement.variables[heir >> 1].has_conflict:
         heir = NONE  # only a segment that lacks room gets what this one leaves
     distance = grid.num_bands[index & 1] // 2 if below(rng, 100) < _LEAPING else grid.near
     # A rough price knows nothing of conflicts, and misleads where many arcs may change sides.
-    if variable.has_conflict or heir != NONE or variable.degree > _MOST_SCOUTED:
+    is_urgent = variable.has_conflict or heir != NONE
+    if is_urgent or variable.degree > _MOST_SCOUTED:
         target = _aim_blindly(placement, grid, index, distance, rng)
+        is_twin = (target.band ^ placement.segments[index].band) < grid.twins
+        if is_twin and not is_urgent and below(rng, 100) >= _TWINNING:
+            return Proposal(NOWHERE, index, NONE, NONE, NONE, 0)
     else:
         target = _aim_by_scouting(placement, grid, index, distance, tolerance, rng)
     return _propose_at(placement, index, heir, target, rng)

@@ -114,7 +114,7 @@ def run_rounds(
                 proposal = Proposal(STAY, index, NONE, NONE, NONE, 0)
             else:
                 index = _pick(placement, progress, num_in_conflict, rng)
-                proposal = propose(placement, grid, index, limit, rng)
+                proposal = propose(placement, grid, index, limit, num_in_conflict > 0, rng)
             if proposal.kind != NOWHERE:
                 try_move(placement, grid, scratch, proposal, limit, prices.pull, is_settling)
 

@@ -97,6 +97,7 @@ class Grid(NamedTuple):
     num_bands: tuple[int, int]
     lanes: Ints  # 0 to WIDTH - 1
     period: int  # how many bands cross one slot
+    twins: int  # how many adjacent bands pass the same qubits
     near: int  # how many bands away a near one may be
 
 
@@ -111,7 +112,7 @@ class Scratch(NamedTuple):
     rng: Ints
 
 
-def build_grid(bands: Bands, near: int) -> Grid:
+def build_grid(bands: Bands, twins: int, near: int) -> Grid:
     """Return the geometry of these bands."""
     num_bands = bands.coupled.shape[0], bands.coupled.shape[1]
     stride = max(num_bands)
@@ -120,7 +121,9 @@ def build_grid(bands: Bands, near: int) -> Grid:
         their_slot = np.where(coupled, bands.slot[1 - side].T, FAR)  # no room reaches a fault
         crossings[side, : len(coupled), : coupled.shape[1]] = bands.slot[side] | their_slot << 16
     padded = np.pad(crossings.ravel(), (0, WIDTH))  # a scout reads eight at a time
-    return Grid(padded, stride, num_bands, np.arange(WIDTH, dtype=np.int32), bands.period, near)
+    return Grid(
+        padded, stride, num_bands, np.arange(WIDTH, dtype=np.int32), bands.period, twins, near
+    )
 
 
 def build_placement(problem: IndexGraph, weights: Ints, bands: Bands, pinned: Records) -> Placement:
