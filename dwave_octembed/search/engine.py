@@ -167,6 +167,11 @@ class Search:
         """Whether the best chains may be handed to the caller."""
         return self.best is not None and is_acceptable(self.best, self.context)
 
+    @property
+    def has_missed(self) -> bool:
+        """Whether there are chains, and none that may be handed to the caller."""
+        return self.best is not None and not self.succeeded
+
     def is_optimal(self, chains: ChainEmbedding | None) -> bool:
         """Return whether these chains are acceptable, and proved to be the best there are."""
         if chains is None or not is_acceptable(chains, self.context):

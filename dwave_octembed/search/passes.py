@@ -16,13 +16,13 @@ _BENDABLE_LENGTH = 2.5  # the mean chain length up to which a full polish pays
 _STRAIGHT_LENGTH = 4  # and from which it only trims the ends
 _TRIM = 0.03  # the effort for that
 _BUSY = 2  # the interactions per qubit from which trimming saves about one qubit in a thousand
-_AFTER_WIRES = 0.75  # the effort of a polish that follows the wire annealer
+_AFTER_WIRES = 0.85  # the effort of a polish that follows the wire annealer
 _MANY_MISSING = 0.001  # of the wires' crossings; from here, a construction wastes many wires
 _ROUTINGS = 4  # of the hubs
 _BRIEF = 0.1  # the effort for chains that are nearly right
 
-_SPARSE = WireSchedule(2.0, 0.13, penalty=(4, 30), history_step=1.2, in_bands=True)
-_DENSE = WireSchedule(1.15, penalty=(12, 30), history_step=2, pull=0.5)
+_SPARSE = WireSchedule(2.0, 0.13, penalty=(4, 30), history_step=1.2, pull=2, in_bands=True)
+_DENSE = WireSchedule(0.95, penalty=(12, 30), history_step=2, pull=0.5)
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ ROUTE = Pass(Repair())
 REPAIR = Pass(Repair(), Needs.CONFLICTS)
 ROUTE_HUBS = Pass(route_hubs, Needs.CONFLICTS)
 
-POLISH = Pass(Polish(temperature=0.62), Needs.VALID, _polish_share)
+POLISH = Pass(Polish(temperature=0.66), Needs.VALID, _polish_share)
 DENSE_POLISH = Pass(Polish(temperature=0.4), Needs.VALID, _polish_share)
 HALF_POLISH = Pass(Polish(), Needs.VALID, 0.5)  # the router has done half the work
 BRIEF_POLISH = Pass(Polish(), Needs.VALID, _BRIEF)

@@ -78,10 +78,6 @@ CONSTRUCTIONS: tuple[Route[Search], ...] = (
 )
 
 
-def _has_missed(search: Search) -> bool:
-    return search.best is not None and not search.succeeded
-
-
 def _suits_long_chains(t: Traits) -> bool:
     if t.is_tiny or is_constructible(t.problem):
         return True
@@ -94,7 +90,7 @@ CONTENDERS: tuple[Route[Search], ...] = (
         "dense",
         suits=lambda t: t.on_lattice and _suits_long_chains(t),
         # The router has the first try at a tiny problem, which seldom needs a second.
-        is_due=lambda s: not s.traits.is_tiny or is_constructible(s.problem) or _has_missed(s),
+        is_due=lambda s: not s.traits.is_tiny or is_constructible(s.problem) or s.has_missed,
         start=dense_start,
         passes=(DENSE_ANNEAL, REMELT, REPAIR, DENSE_POLISH),
     ),
@@ -122,7 +118,7 @@ FINISHERS: tuple[Route[Search], ...] = (
     Route(
         "swaps",
         suits=lambda t: t.is_modest or not t.is_dense,
-        is_due=_has_missed,
+        is_due=lambda s: s.has_missed,
         start=best_chains,
         passes=(FIND_BY_SWAPS, REPAIR, POLISH),
     ),

@@ -32,6 +32,7 @@ from dwave_octembed.transversal.greedy import greedy_sides
 from dwave_octembed.transversal.sides import LEFT, RIGHT
 
 _GREEDY_RUNS = 16
+_LITTLE_TIME, _LITTLE_EFFORT = 2, 0.2  # with less, the annealer may not get to valid chains
 _AROUND_HUBS = WireAnneal(WireSchedule(temperature=2.2, in_bands=True))
 
 
@@ -51,7 +52,8 @@ def dense_start(search: Search) -> ChainEmbedding:
     if not context.constraints and (built := _construct(search)):
         return built
     sides = greedy_sides(problem, _GREEDY_RUNS, context.rng, context.deadline)
-    if not context.constraints:
+    is_hurried = context.deadline.remaining < _LITTLE_TIME or context.effort < _LITTLE_EFFORT
+    if not context.constraints and (is_hurried or search.has_missed):
         _offer_the_papers_layout(search, sides)
     if search.traits.has_two_sides:  # from the transversal, the annealer often fails to find them
         sides = np.where(large_cut(problem), LEFT, RIGHT)
@@ -71,7 +73,7 @@ def _construct(search: Search) -> ChainEmbedding | None:
 
 
 def _offer_the_papers_layout(search: Search, sides: Ints) -> None:
-    """Give the search an early answer, which stands if the time runs out.
+    """Give the search an early answer, which stands if the annealer finds none.
 
     It is a poor start, since it sprawls to keep clear of every fault.
     """

@@ -20,10 +20,10 @@ from dwave_octembed import (
 from dwave_octembed._core.graph import IndexGraph, read_graph
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.paper.biclique import biclique_of
-from dwave_octembed.solvers.wires import starts
 from dwave_octembed.solvers.wires.annealer import WireAnnealer, WireSchedule
 from dwave_octembed.solvers.wires.refit import survey
 from dwave_octembed.solvers.wires.spans import chains_of, qubits_of, spans_of
+from dwave_octembed.solvers.wires.starts import diamond_start
 from dwave_octembed.solvers.wires.state import FAR, NEVER, NONE, first_shore, room_of
 from dwave_octembed.transversal.greedy import greedy_sides
 from tests.graphs import assert_valid, num_qubits, with_faults
@@ -148,11 +148,10 @@ def test_a_run_in_bands_never_overfills_a_shore_and_ends_on_wires(family, faults
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_diamond_with_a_wire_for_each_segment_is_an_embedding(seed, monkeypatch):
-    monkeypatch.setattr(starts, "_SQUEEZE", 1)
+def test_a_diamond_on_a_sound_chip_is_an_embedding(seed):
     problem, context = read_graph(nx.gnp_random_graph(30, 0.3, seed), "S")[0], seeded(seed)
     sides = greedy_sides(problem, 4, context.rng, context.deadline)
-    diamond = starts.diamond_start(problem, read_chip(chimera_graph(8)), sides, context)
+    diamond = diamond_start(problem, read_chip(chimera_graph(8)), sides, context)
     assert diamond.num_conflicts == 0
 
 

@@ -17,7 +17,6 @@ from dwave_octembed.solvers.wires.spans import absent_spans, chains_of, require_
 from dwave_octembed.solvers.wires.state import NONE
 from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL, transversal_size
 
-_SQUEEZE = 0.95  # wires a side per variable of a transversal; the shortest segments share theirs
 _SPARE = 1.3  # wires per straight chain, where some of them will have to bend
 _FILL = 0.85  # the share of a window's qubits that a geometric start means to use
 _AIR = 1.6  # qubits set aside for each variable, before its interactions stretch it
@@ -57,7 +56,7 @@ def diamond_start(problem: Problem, chip: Chip, sides: Ints, context: Context) -
         place[rim] = along
         own = np.flatnonzero(has_segment[side])
         points[side, own] = (place[own].argsort().argsort() + 0.5) / len(own)
-        widths.append(max(1, len(own) - (1 - _SQUEEZE) * len(rim)))
+        widths.append(max(1.0, len(own)))
     first, second = sides[problem.edges].T
     if ((first == second) & (first != TRANSVERSAL)).any():
         widths = [_SPARE * width for width in widths]
@@ -74,9 +73,8 @@ def diamond_start(problem: Problem, chip: Chip, sides: Ints, context: Context) -
 
 
 def diamond_fits(sides: Ints, chip: Chip) -> bool:
-    """Return whether the chip has the wires for a diamond. Squeezed further, it loses its tips."""
-    mean_width = (len(sides) + (2 * _SQUEEZE - 1) * transversal_size(sides)) / 2
-    return 2 * mean_width <= sum(require_wires(chip).num_wires)
+    """Return whether the chip has the wires for a diamond. On fewer, it loses its tips."""
+    return len(sides) + transversal_size(sides) <= sum(require_wires(chip).num_wires)
 
 
 def geometric_start(problem: Problem, chip: Chip, context: Context) -> ChainEmbedding:
