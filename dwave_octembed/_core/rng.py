@@ -1,4 +1,4 @@
-"""Random numbers for kernels: the top bits of Lehmer's generator, whose state is one array entry."""
+"""Random numbers for kernels: the top bits of Lehmer's generator, with its state in an array."""
 
 import numpy as np
 

@@ -95,7 +95,7 @@ def read_chip(target: Any, name: str = "the target T") -> Chip:
         return target
     parts = _unchanging_parts(target)
     for known_parts, chip in _recent.copy() if parts else ():
-        if len(known_parts) == len(parts) and _are_alike(known_parts, parts):
+        if len(known_parts) == len(parts) and _are_alike(known_parts, parts, chip):
             return chip
 
     pairs, labels = read_edges(target, name)
@@ -109,14 +109,14 @@ def read_chip(target: Any, name: str = "the target T") -> Chip:
     return chip
 
 
-def _are_alike(known: list[Any], parts: list[Any]) -> bool:
-    """Return whether these are the same objects, or equal pairs of plain integers."""
+def _are_alike(known: list[Any], parts: list[Any], chip: Chip) -> bool:
+    """Return whether these are the same objects as a chip's, or equal pairs of plain integers."""
     if all(map(operator.is_, known, parts)):
         return True
     if known[-1] is _END_OF_ROW or parts[-1] is _END_OF_ROW:
         return False
-    kinds = set(map(type, chain(*map(chain.from_iterable, (known, parts)))))
-    return kinds == {int} and known == parts
+    kinds = map(type, chain(chip.labels, chain.from_iterable(parts)))
+    return known == parts and set(kinds) == {int}
 
 
 def _unchanging_parts(target: Any) -> list[object]:

@@ -41,7 +41,7 @@ class Trials:
 
     effort: float = 0.06
     conflict_price: float = 4
-    reach: float = 1.45
+    reach: float = 1.3
     margin: float = 0.02
 
     def finish_best(self, search: Search, routes: Sequence[Route[Search]], effort: float) -> None:

@@ -1,12 +1,14 @@
 """The passes that routes are made of, each with its settings and its share of the effort."""
 
+import math
 from dataclasses import dataclass, replace
 
 from dwave_octembed.model.chains import ChainEmbedding, rank
 from dwave_octembed.model.context import Context
 from dwave_octembed.search.engine import Needs, Pass
-from dwave_octembed.search.traits import TINY, is_constructible
+from dwave_octembed.search.traits import SMALL, TINY, is_constructible
 from dwave_octembed.solvers.cliques.arms import arm_grid
+from dwave_octembed.solvers.cliques.placer import biclique_side
 from dwave_octembed.solvers.qubits.polish import Polish
 from dwave_octembed.solvers.router.repair import Repair
 from dwave_octembed.solvers.swaps.annealer import FINDING, SHORTENING, SwapAnneal
@@ -18,10 +20,10 @@ _TRIM = 0.03  # the effort for that
 _BUSY = 2  # the interactions per qubit from which trimming saves about one qubit in a thousand
 _AFTER_WIRES = 0.85  # the effort of a polish that follows the wire annealer
 _MANY_MISSING = 0.001  # of the wires' crossings; from here, a construction wastes many wires
-_ROUTINGS = 4  # of the hubs
+_ROUTINGS, _ROUTED = 4, 800  # the most repairs of hubs, and of variables in all of them
 _BRIEF = 0.1  # the effort for chains that are nearly right
 
-_SPARSE = WireSchedule(2.0, 0.13, penalty=(4, 30), history_step=1.2, pull=2, in_bands=True)
+_SPARSE = WireSchedule(2.4, 0.13, penalty=(4, 30), in_bands=True)
 _DENSE = WireSchedule(0.95, penalty=(12, 30), history_step=2, pull=0.5)
 
 
@@ -71,7 +73,8 @@ class Remelt:
         """Return the effort for these chains: all if they are worth another run, or else none."""
         problem = chains.problem
         if not chains.num_conflicts:
-            return float(chains.num_qubits >= self.crowded * chains.chip.graph.num_nodes)
+            is_crowded = chains.num_qubits >= self.crowded * chains.chip.graph.num_nodes
+            return float(is_crowded and not _is_well_built(chains))
         most = max(self.near[0] * problem.num_nodes, self.near[1] * problem.num_edges)
         return float(chains.num_conflicts <= self.few[0] + most)
 
@@ -84,13 +87,24 @@ class Remelt:
         return later.num_qubits <= (1 - self.gain) * earlier.num_qubits
 
 
+def _is_well_built(chains: ChainEmbedding) -> bool:
+    """Return whether these are a clique's or a biclique's valid chains, on a chip that suits them.
+
+    Where many couplers are missing, a construction loses wires that the annealer wins back.
+    """
+    problem = chains.problem
+    is_complete = problem.num_edges == math.comb(problem.num_nodes, 2)
+    if chains.num_conflicts or not (is_complete or biclique_side(problem) is not None):
+        return False
+    return arm_grid(chains.chip).missing_share <= _MANY_MISSING
+
+
 def _dense_anneal_share(chains: ChainEmbedding) -> float:
-    """Return little effort for a construction that lost no wires to missing couplers."""
-    if chains.num_conflicts or not is_constructible(chains.problem):
-        return 1
-    if chains.problem.num_nodes <= TINY:
+    """Return little effort for a large construction, and none for a tiny one."""
+    size = chains.problem.num_nodes
+    if size <= TINY and not chains.num_conflicts and is_constructible(chains.problem):
         return 0  # the polish does better, and this spares a compilation
-    return 2 * _BRIEF if arm_grid(chains.chip).missing_share <= _MANY_MISSING else 1
+    return 2 * _BRIEF if size > SMALL and _is_well_built(chains) else 1
 
 
 def _polish_share(chains: ChainEmbedding) -> float:
@@ -107,8 +121,9 @@ def _swap_share(chains: ChainEmbedding) -> float:
 
 
 def route_hubs(embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
-    """Return the best of a few repairs. Each is quick, and an unlucky one wrecks the layout."""
-    routed = (Repair()(embedding, context) for _ in range(_ROUTINGS))
+    """Return the best of a few repairs. An unlucky one wrecks a small layout."""
+    count = max(1, min(_ROUTINGS, _ROUTED // embedding.problem.num_nodes))
+    routed = (Repair()(embedding, context) for _ in range(count))
     return min(routed, key=lambda chains: rank(chains, context))
 
 

@@ -43,7 +43,7 @@ from dwave_octembed.solvers.wires.state import (
 _ARCS_PER_BATCH = 1_000_000  # some 10 ms
 _OVERHEAD = 40  # a move costs as much as so many more arcs would
 _NEAR = 3, 1.0  # how far away a near wire may be: so many wires, and so many slots more
-_HANDOVER = 0.85  # the point of a run in bands at which each segment gets a wire of its own
+_HANDOVER = 0.78  # the point of a run in bands at which each segment gets a wire of its own
 _SOUND = 0.75  # the least share of working crossings at which bands are true to their wires
 
 
@@ -93,7 +93,7 @@ class RunLength:
         short_qubit_rounds: Or so many over the squared length of a qubit, as chains are longer.
     """
 
-    rounds: float = 465
+    rounds: float = 425
     typical_size: int = 120
     size_power: float = 0.22
     small: int = 55
@@ -102,7 +102,7 @@ class RunLength:
     large_power: float = 1.0
     typical_degree: float = 21
     least_degree: float = 7
-    degree_power: float = 0.42
+    degree_power: float = 0.48
     rounds_per_edge: float = 3
     short_qubit_rounds: float = 300
 
