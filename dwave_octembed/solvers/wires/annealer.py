@@ -93,7 +93,7 @@ class RunLength:
         short_qubit_rounds: Or so many over the squared length of a qubit, as chains are longer.
     """
 
-    rounds: float = 425
+    rounds: float = 445
     typical_size: int = 120
     size_power: float = 0.22
     small: int = 55
@@ -102,7 +102,7 @@ class RunLength:
     large_power: float = 1.0
     typical_degree: float = 21
     least_degree: float = 7
-    degree_power: float = 0.48
+    degree_power: float = 0.42
     rounds_per_edge: float = 3
     short_qubit_rounds: float = 300
 
