@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from dwave_octembed import ChainEmbedding, Context, Pipeline, Polish, TriadEmbed
 from dwave_octembed._core.graph import IndexGraph
 from dwave_octembed.hardware.chip import read_chip
-from dwave_octembed.model.constraints import ChainConstraints, Confinement
+from dwave_octembed.model.constraints import ChainConstraints
 from dwave_octembed.model.minors import find_defects
 from dwave_octembed.solvers.qubits.polish import QubitAnnealer
 from tests.graphs import assert_valid, num_qubits
@@ -17,29 +17,30 @@ from tests.graphs import assert_valid, num_qubits
 def random_minor(seed):
     """A random host, chains grown over most of it, and some of the edges that they can carry."""
     rng = np.random.default_rng(seed)
-    host = read_chip(nx.gnm_random_graph(60, int(rng.integers(70, 300)), seed=seed)).graph
+    chip = read_chip(nx.gnm_random_graph(60, int(rng.integers(70, 300)), seed=seed))
+    host = chip.graph
     owner = np.full(host.num_nodes, -1, np.int32)
     owner[rng.permutation(host.num_nodes)[:10]] = np.arange(10)
     for p, q in rng.permuted(host.edges[rng.integers(host.num_edges, size=150)], axis=1):
         owner[q] = owner[p] if owner[q] < 0 else owner[q]
     pairs = owner[host.edges]
     pairs = pairs[(pairs >= 0).all(axis=1) & (rng.random(len(pairs)) < 0.6)]
-    return IndexGraph(10, pairs), host, owner
+    return IndexGraph(10, pairs), chip, owner
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.3, 3.0]))
 @settings(max_examples=60)
 def test_every_state_is_valid_and_keeps_the_constraints(seed, temperature):
-    problem, host, owner = random_minor(seed)
+    problem, chip, owner = random_minor(seed)
     first, second = (frozenset(np.flatnonzero(owner == v).tolist()) for v in (0, 1))
     constraints = ChainConstraints(fixed={0: first}, restricted={1: second})
     context = Context(rng=np.random.default_rng(seed), constraints=constraints)
-    confinement = Confinement(problem, host, constraints)
-    annealer = QubitAnnealer(confinement, owner, temperature, 300, context)
-    for progress in np.linspace(0, 1, 6):
-        annealer.advance(progress)
-        chains = [np.flatnonzero(annealer._state.qubits.owner == v).tolist() for v in range(10)]
-        assert find_defects(chains, problem, host).total == 0
+    chains = [np.flatnonzero(owner == v).tolist() for v in range(10)]
+    annealer = QubitAnnealer(ChainEmbedding(problem, chip, chains), context)
+    for _ in range(6):
+        annealer.run(np.arange(len(owner) + 2.0), temperature, 300)
+        chains = annealer.chains(annealer.owners).chains
+        assert find_defects(chains, problem, chip.graph).total == 0
         assert constraints.count_violations(chains) == 0
 
 

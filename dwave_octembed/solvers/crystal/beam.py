@@ -6,7 +6,7 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Ints, Records, records
 from dwave_octembed._core.jit import step
-from dwave_octembed.solvers.crystal.quotient import FIELD_BITS, FIELD_MASK, Orbits, Sites, State
+from dwave_octembed.solvers.crystal.quotient import FIELD_BITS, FIELD_MASK, Orbits, Sites, TileState
 
 NONE = -1
 _SCATTER = 0x2545F4914F6CDD1D  # an odd multiplier that mixes the bits of a qubit
@@ -41,7 +41,7 @@ def build_beam(sites: Sites, orbits: Orbits, longest: int, width: int) -> Beam:
 
 @step
 def cheapest_chain(
-    state: State, sites: Sites, orbits: Orbits, beam: Beam, site: int, shortest: int, salt: int
+    state: TileState, sites: Sites, orbits: Orbits, beam: Beam, site: int, shortest: int, salt: int
 ) -> int:
     """Return the cheapest draft with at least ``shortest`` qubits, or NONE."""
     counters, drafts, width = state.counters[0], beam.drafts, beam.width
@@ -113,7 +113,9 @@ def cheapest_chain(
 
 
 @step
-def _mark_neighborhood(state: State, sites: Sites, orbits: Orbits, beam: Beam, site: int) -> int:
+def _mark_neighborhood(
+    state: TileState, sites: Sites, orbits: Orbits, beam: Beam, site: int
+) -> int:
     """Mark the site's own qubits and those that meet a bond, and return how many there are."""
     move, count = state.counters[0].moves, 0
     for i in range(state.sites[site].length):
@@ -159,7 +161,7 @@ def _noise(qubit: int, salt: int) -> float:
 
 
 @step
-def _weight(state: State, sites: Sites, site: int, bonds: int) -> float:
+def _weight(state: TileState, sites: Sites, site: int, bonds: int) -> float:
     total, arc = 0.0, np.int64(sites.start[site])
     while bonds:
         total += (bonds & 1) * state.bonds[sites.bond[arc]].weight

@@ -17,7 +17,7 @@ from dwave_octembed.solvers.crystal.quotient import (
     NOT_FOUND,
     Orbits,
     Sites,
-    State,
+    TileState,
     build_state,
     is_in_conflict,
     occupy,
@@ -145,7 +145,7 @@ class MinConflicts:
 
 @kernel
 def _run_moves(
-    state: State,
+    state: TileState,
     sites: Sites,
     orbits: Orbits,
     beam: Beam,
@@ -183,7 +183,7 @@ def _run_moves(
 
 
 @step
-def _pick_conflict(state: State, sites: Sites, rng: Ints) -> int:
+def _pick_conflict(state: TileState, sites: Sites, rng: Ints) -> int:
     """Return a random site that is in a conflict, or NONE."""
     counters = state.counters[0]
     while counters.num_suspects:
@@ -198,7 +198,7 @@ def _pick_conflict(state: State, sites: Sites, rng: Ints) -> int:
 
 
 @step
-def _adopt(state: State, sites: Sites, beam: Beam, site: int, draft: int, rise: float) -> None:
+def _adopt(state: TileState, sites: Sites, beam: Beam, site: int, draft: int, rise: float) -> None:
     """Make a draft the site's chain. The bonds that it misses gain weight."""
     for arc in range(sites.start[site], sites.start[site + 1]):
         bond = state.bonds[sites.bond[arc]]
@@ -215,7 +215,7 @@ def _adopt(state: State, sites: Sites, beam: Beam, site: int, draft: int, rise: 
 
 
 @step
-def _keep_as_best(state: State) -> None:
+def _keep_as_best(state: TileState) -> None:
     state.counters[0].best_num_qubits = state.counters[0].num_qubits
     for site in range(len(state.sites)):
         state.sites[site].best_length = state.sites[site].length
@@ -224,7 +224,7 @@ def _keep_as_best(state: State) -> None:
 
 
 @step
-def _fade(state: State, weighting: Weighting) -> None:
+def _fade(state: TileState, weighting: Weighting) -> None:
     """Move every weight a little towards where it began."""
     for i in range(len(state.orbits)):
         state.orbits[i].weight = 1 + (state.orbits[i].weight - 1) * weighting.memory

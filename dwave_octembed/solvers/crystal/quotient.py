@@ -95,7 +95,7 @@ def plain_orbits(target: IndexGraph) -> Orbits:
     return Orbits(target.adjacency.start, target.adjacency.neighbor - tails, box)
 
 
-class State(NamedTuple):
+class TileState(NamedTuple):
     """Chains that may overlap and miss bonds, and the weight that each conflict has gained."""
 
     chains: Ints  # a row per site
@@ -107,7 +107,7 @@ class State(NamedTuple):
     counters: Records
 
 
-def build_state(chains: Ints, lengths: Ints, num_orbits: int, num_bonds: int) -> State:
+def build_state(chains: Ints, lengths: Ints, num_orbits: int, num_bonds: int) -> TileState:
     """Return the tables for these chains, all stale."""
     sites, orbits = records(len(chains), _SITE), records(num_orbits, _ORBIT)
     bonds, counters = records(num_bonds, _BOND), records(1, _COUNTERS)
@@ -120,11 +120,11 @@ def build_state(chains: Ints, lengths: Ints, num_orbits: int, num_bonds: int) ->
     orbits["weight"] = bonds["weight"] = 1
     counters["num_suspects"], counters["num_qubits"] = len(chains), len(used)
     counters["best_num_qubits"] = NOT_FOUND
-    return State(chains, chains.copy(), sites, orbits, bonds, np.arange(len(chains)), counters)
+    return TileState(chains, chains.copy(), sites, orbits, bonds, np.arange(len(chains)), counters)
 
 
 @step
-def suspect(state: State, site: int) -> None:
+def suspect(state: TileState, site: int) -> None:
     """Note that a site may be in a conflict."""
     if not state.sites[site].is_listed:
         state.sites[site].is_listed = True
@@ -133,7 +133,7 @@ def suspect(state: State, site: int) -> None:
 
 
 @step
-def is_in_conflict(state: State, sites: Sites, site: int) -> bool:
+def is_in_conflict(state: TileState, sites: Sites, site: int) -> bool:
     """Return whether a chain is stale, shares a qubit or misses a bond."""
     found = state.sites[site].is_stale
     for i in range(state.sites[site].length):
@@ -144,7 +144,7 @@ def is_in_conflict(state: State, sites: Sites, site: int) -> bool:
 
 
 @step
-def release(state: State, site: int) -> None:
+def release(state: TileState, site: int) -> None:
     """Take a chain off its orbits."""
     state.counters[0].num_qubits -= state.sites[site].length
     for i in range(state.sites[site].length):
@@ -154,7 +154,7 @@ def release(state: State, site: int) -> None:
 
 
 @step
-def occupy(state: State, site: int, rise: float) -> None:
+def occupy(state: TileState, site: int, rise: float) -> None:
     """Put a chain on its orbits. Those that it has to share gain weight."""
     state.counters[0].num_qubits += state.sites[site].length
     for i in range(state.sites[site].length):

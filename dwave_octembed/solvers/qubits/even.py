@@ -5,20 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dwave_octembed._core.arrays import gather
 from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
-from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context
-from dwave_octembed.model.minors import owners
 from dwave_octembed.solvers.cooling import between
-from dwave_octembed.solvers.qubits.moves import (
-    FREE,
-    build_occupancy,
-    build_scratch,
-    run_moves,
-)
+from dwave_octembed.solvers.qubits.polish import MOVES_PER_BATCH, QubitAnnealer
 
-_MOVES_PER_BATCH = 40_000  # some 10 ms
 _BATCHES_PER_COOLING = 20
 _COLDEST = 0.05
 
@@ -65,25 +56,17 @@ class Even:
 
     def _anneal(self, embedding: ChainEmbedding, length: int, context: Context) -> ChainEmbedding:
         """Return the chains as soon as all have this length, or else as they are at the end."""
-        confinement = Confinement(embedding.problem, embedding.chip.graph, context.constraints)
-        owner = owners(confinement.extend(embedding.chains), confinement.target)
-        problem, target, permits = confinement.problem, confinement.target, confinement.permits
-        state = build_occupancy(problem, target, owner, permits)
-        lengths = state.length[: confinement.num_variables]
-        costs = (np.arange(target.num_nodes + 2.0) - length) ** 2
-        scratch = build_scratch(state, context.rng)
-        for hottest, sweeps in self.coolings if state.used[0] else ():
-            num_moves = context.effort * sweeps * length * len(lengths)
-            num_batches = max(_BATCHES_PER_COOLING, math.ceil(num_moves / _MOVES_PER_BATCH))
+        annealer = QubitAnnealer(embedding, context)
+        costs = (np.arange(embedding.chip.graph.num_nodes + 2.0) - length) ** 2
+        for hottest, sweeps in self.coolings if annealer.can_move else ():
+            num_moves = context.effort * sweeps * length * len(embedding.chains)
+            num_batches = max(_BATCHES_PER_COOLING, math.ceil(num_moves / MOVES_PER_BATCH))
             for done in range(num_batches):
-                if (lengths == length).all() or context.deadline.expired:
+                if (annealer.lengths == length).all() or context.deadline.expired:
                     break
                 temperature = between(hottest, _COLDEST, done / num_batches)
-                moves = math.ceil(num_moves / num_batches)
-                run_moves(state, problem.adjacency, permits, costs, temperature, moves, scratch)
-        used = np.flatnonzero(state.qubits.owner != FREE)
-        chains = gather(state.qubits.owner[used], used, problem.num_nodes)
-        return ChainEmbedding(embedding.problem, embedding.chip, confinement.strip(chains))
+                annealer.run(costs, temperature, math.ceil(num_moves / num_batches))
+        return annealer.chains(annealer.owners)
 
 
 def _is_even(embedding: ChainEmbedding) -> bool:

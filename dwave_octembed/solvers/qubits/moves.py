@@ -133,7 +133,7 @@ _CANDIDATES = 3  # free qubits that are tried as a replacement for one
 _NOBODY = -2  # neither a variable nor a qubit, nor FREE
 
 
-class Scratch(NamedTuple):
+class ContactLists(NamedTuple):
     """Working space for one move. Each list has room for every qubit."""
 
     essential: Ints  # qubits of other chains that only the qubit in question keeps in contact
@@ -142,10 +142,10 @@ class Scratch(NamedTuple):
     rng: Ints
 
 
-def build_scratch(state: Occupancy, rng: np.random.Generator) -> Scratch:
+def build_scratch(state: Occupancy, rng: np.random.Generator) -> ContactLists:
     """Return the working space for moves on this state."""
     essential, links, queue = np.zeros((3, len(state.qubits) + 1), np.int32)
-    return Scratch(essential, links, queue, kernel_rng(rng))
+    return ContactLists(essential, links, queue, kernel_rng(rng))
 
 
 @kernel
@@ -156,7 +156,7 @@ def run_moves(
     length_cost: Floats,
     temperature: float,
     num_moves: int,
-    scratch: Scratch,
+    scratch: ContactLists,
 ) -> None:
     """Try moves: a chain takes a qubit next to it, or gives one up, perhaps for another."""
     qubits, length, rng = state.qubits, state.length, scratch.rng
@@ -190,7 +190,7 @@ def run_moves(
 
 
 @step
-def _list_contacts(state: Occupancy, index: int, scratch: Scratch) -> tuple[int, int]:
+def _list_contacts(state: Occupancy, index: int, scratch: ContactLists) -> tuple[int, int]:
     """List what a qubit does for its chain, and return how many ``essential`` and ``links``."""
     qubit, contacts = state.qubits[index], state.contacts
     num_essential = num_links = num_counted = 0
@@ -215,7 +215,12 @@ def _list_contacts(state: Occupancy, index: int, scratch: Scratch) -> tuple[int,
 
 @step
 def _is_spare(
-    state: Occupancy, index: int, taker: int, scratch: Scratch, num_essential: int, num_links: int
+    state: Occupancy,
+    index: int,
+    taker: int,
+    scratch: ContactLists,
+    num_essential: int,
+    num_links: int,
 ) -> bool:
     """Return whether a chain can do without the qubit. A taker stays in touch with that chain."""
     serves_the_taker = (num_essential == 1) & (state.qubits[scratch.essential[0]].owner == taker)
@@ -248,7 +253,7 @@ def _is_bypassed(state: Occupancy, index: int, link: int, queue: Ints) -> bool:
 
 @step
 def _replacement(
-    state: Occupancy, index: int, scratch: Scratch, num_essential: int, num_links: int
+    state: Occupancy, index: int, scratch: ContactLists, num_essential: int, num_links: int
 ) -> int:
     """Return a free qubit that can do this one's work, or FREE.
 
@@ -284,7 +289,7 @@ def _can_replace(
     state: Occupancy,
     candidate: int,
     index: int,
-    scratch: Scratch,
+    scratch: ContactLists,
     num_essential: int,
     num_links: int,
 ) -> bool:

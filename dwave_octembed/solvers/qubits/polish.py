@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dwave_octembed._core.arrays import Ints, gather
+from dwave_octembed._core.arrays import Floats, Ints, gather
 from dwave_octembed.model.chains import ChainEmbedding, count_conflicts
 from dwave_octembed.model.constraints import Confinement
 from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.model.minors import owners
-from dwave_octembed.model.objective import Score
+from dwave_octembed.model.objective import Objective
 from dwave_octembed.solvers.cooling import between, cool, require_temperature
 from dwave_octembed.solvers.qubits.moves import (
     FREE,
@@ -22,64 +22,52 @@ from dwave_octembed.solvers.qubits.moves import (
 _FINAL_TEMPERATURE = 0.15
 _PRESSURE = 3  # times the objective's; here a long chain can hand qubits to its neighbours
 _QUENCH = 0.97  # from this point of the schedule, no qubit is added any more
+_MOVES_PER_QUBIT = 1700
+_LEAST_BATCHES = 8
+MOVES_PER_BATCH = 40_000  # some 10 ms
 
 
 class QubitAnnealer:
-    """Anneals a valid embedding, given as each qubit's owner.
+    """Moves the qubits of valid chains, at whatever cost of their lengths it is given."""
 
-    Attributes:
-        best: The owners in the best embedding so far.
-        best_score: Its score by the objective.
-    """
-
-    def __init__(
-        self,
-        confinement: Confinement,
-        owner: Ints,
-        temperature: float,
-        moves_per_batch: int,
-        context: Context,
-    ) -> None:
-        self._confinement = confinement
-        self._scoring = replace(context.scoring, pressure=_PRESSURE * context.scoring.pressure)
-        self._temperature, self._moves = temperature, moves_per_batch
-        problem, target = confinement.problem, confinement.target
-        self._state = build_occupancy(problem, target, owner, confinement.permits)
-        self._scratch = build_scratch(self._state, context.rng)
-        self.best, self.best_score = owner, self._score()
-        self._record = int(self._lengths.max())
-
-    @property
-    def is_done(self) -> bool:
-        """Whether no chain can move, or none can get shorter."""
-        return self._record == 1 or not self._state.used[0]
-
-    def advance(self, progress: float) -> None:
-        """Run one batch of moves."""
-        lengths = self._lengths
-        size = min(len(self.best), int(lengths.max()) + self._moves) + 2
-        costs = self._scoring.length_costs(size, lengths.mean(), self._record, progress)
-        is_quenched = progress > _QUENCH
-        temperature = (
-            0.01 if is_quenched else between(self._temperature, _FINAL_TEMPERATURE, progress)
+    def __init__(self, embedding: ChainEmbedding, context: Context) -> None:
+        self._embedding = embedding
+        self._confinement = Confinement(
+            embedding.problem, embedding.chip.graph, context.constraints
         )
-        problem, permits = self._confinement.problem.adjacency, self._confinement.permits
-        run_moves(self._state, problem, permits, costs, temperature, self._moves, self._scratch)
-        if (score := self._score()) < self.best_score:
-            self.best, self.best_score = self._state.qubits.owner.copy(), score
-            self._record = int(self._lengths.max())
-
-    def _score(self) -> Score:
-        return self._scoring.score(self._lengths[: self._confinement.num_variables])
+        problem, target = self._confinement.problem, self._confinement.target
+        owner = owners(self._confinement.extend(embedding.chains), target)
+        self._state = build_occupancy(problem, target, owner, self._confinement.permits)
+        self._scratch = build_scratch(self._state, context.rng)
 
     @property
-    def _lengths(self) -> Ints:
-        return self._state.length[:-1]
+    def can_move(self) -> bool:
+        """Whether some chain is not fixed, and has a coupler."""
+        return bool(self._state.used[0])
 
+    @property
+    def lengths(self) -> Ints:
+        """The length of each chain now."""
+        return self._state.length[: self._confinement.num_variables]
 
-_MOVES_PER_BATCH = 40_000  # some 10 ms
-_LEAST_BATCHES = 8
-_MOVES_PER_QUBIT = 1700  # moves per qubit
+    @property
+    def owners(self) -> Ints:
+        """A copy of each qubit's variable now, or ``FREE``."""
+        return self._state.qubits.owner.copy()
+
+    def run(self, length_costs: Floats, temperature: float, num_moves: int) -> None:
+        """Try so many moves. The costs must reach past any length that those can lead to."""
+        problem, permits = self._confinement.problem.adjacency, self._confinement.permits
+        run_moves(
+            self._state, problem, permits, length_costs, temperature, num_moves, self._scratch
+        )
+
+    def chains(self, owner: Ints) -> ChainEmbedding:
+        """Return the embedding that has these owners."""
+        used = np.flatnonzero(owner != FREE)
+        chains = gather(owner[used], used, self._confinement.problem.num_nodes)
+        problem, chip = self._embedding.problem, self._embedding.chip
+        return ChainEmbedding(problem, chip, self._confinement.strip(chains))
 
 
 @dataclass(frozen=True)
@@ -112,18 +100,39 @@ class Polish:
         if num_moves <= 0 or context.deadline.expired or count_conflicts(embedding, context):
             return embedding
 
-        confinement = Confinement(embedding.problem, embedding.chip.graph, context.constraints)
-        owner = owners(confinement.extend(embedding.chains), confinement.target)
         num_batches = math.ceil(
-            max(num_moves**0.5 / 10, num_moves / _MOVES_PER_BATCH, _LEAST_BATCHES)
+            max(num_moves**0.5 / 10, num_moves / MOVES_PER_BATCH, _LEAST_BATCHES)
         )
-        moves_per_batch = math.ceil(num_moves / num_batches)
-        annealer = QubitAnnealer(confinement, owner, self.temperature, moves_per_batch, context)
-        cool(annealer, num_batches, context.deadline)
-        owner = annealer.best
-        used = np.flatnonzero(owner != FREE)
-        chains = gather(owner[used], used, confinement.problem.num_nodes)
-        return ChainEmbedding(embedding.problem, embedding.chip, confinement.strip(chains))
+        annealer, per_batch = QubitAnnealer(embedding, context), math.ceil(num_moves / num_batches)
+        shortening = _Shortening(annealer, self.temperature, per_batch, context.scoring)
+        cool(shortening, num_batches, context.deadline)
+        return annealer.chains(shortening.best)
+
+
+class _Shortening:
+    """A run of the qubit annealer by the caller's objective, which keeps the best owners."""
+
+    def __init__(
+        self, annealer: QubitAnnealer, temperature: float, moves_per_batch: int, scoring: Objective
+    ) -> None:
+        self._annealer, self._temperature, self._moves = annealer, temperature, moves_per_batch
+        self._scoring = replace(scoring, pressure=_PRESSURE * scoring.pressure)
+        self.best, self._best_score = annealer.owners, scoring.score(annealer.lengths)
+        self._record = int(annealer.lengths.max())
+
+    @property
+    def is_done(self) -> bool:
+        return self._record == 1 or not self._annealer.can_move
+
+    def advance(self, progress: float) -> None:
+        lengths = self._annealer.lengths
+        size = min(len(self.best), int(lengths.max()) + self._moves) + 2
+        costs = self._scoring.length_costs(size, lengths.mean(), self._record, progress)
+        temperature = between(self._temperature, _FINAL_TEMPERATURE, progress)
+        self._annealer.run(costs, 0.01 if progress > _QUENCH else temperature, self._moves)
+        if (score := self._scoring.score(lengths)) < self._best_score:
+            self.best, self._best_score = self._annealer.owners, score
+            self._record = int(lengths.max())
 
 
 def _num_moves(embedding: ChainEmbedding) -> float:

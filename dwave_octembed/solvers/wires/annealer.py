@@ -96,15 +96,15 @@ class RunLength:
     rounds: float = 445
     typical_size: int = 120
     size_power: float = 0.22
-    small: int = 55
+    small: int = 58
     small_power: float = 1.5
     large: int = 700
     large_power: float = 1.0
     typical_degree: float = 21
     least_degree: float = 7
     degree_power: float = 0.42
-    rounds_per_edge: float = 3
-    short_qubit_rounds: float = 300
+    rounds_per_edge: float = 4
+    short_qubit_rounds: float = 400
 
     def __call__(self, problem: IndexGraph, wires: WireGrid) -> float:
         """Return the rounds for a problem."""
