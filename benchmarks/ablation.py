@@ -116,7 +116,7 @@ ABLATIONS: dict[str, tuple[str, Strategy]] = {
     "annealing the drawing": ("sparse", patched(plane, _SWEEPS=1e-3)),
     "bands": ("sparse", patched(annealer, _SOUND=math.inf)),
     "the polish": ("sparse", without(passes.POLISH)),
-    "remelting": ("crowded", without(passes.REMELT)),
+    "remelting": ("crowded", without(passes.SPARSE_REMELT)),
     "stopping near the bound": ("trees", with_trials(margin=0)),
     "dropping a beaten trial": ("lattices", with_trials(reach=math.inf)),
 }

@@ -25,6 +25,9 @@ _BRIEF = 0.1  # the effort for chains that are nearly right
 
 _SPARSE = WireSchedule(2.4, 0.13, penalty=(4, 30), in_bands=True)
 _DENSE = WireSchedule(0.95, penalty=(12, 30), history_step=2, pull=0.5)
+# A problem jams in the middle of the chip. It takes heat, and dear conflicts, to spread it out.
+_MELT = WireSchedule(6, 0.13, penalty=(60, 300), pull=2, gives_up=False)
+_THAW = WireSchedule(2.2, penalty=(16, 60), history_step=2, pull=0.5, gives_up=False)
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,8 @@ class Remelt:
     The router would clear the last conflicts by detours that double the longest chain.
 
     Attributes:
-        schedule: A problem jams in the middle of the chip. Heat and dear conflicts spread it out.
+        short_schedule: Of a run against a few conflicts.
+        long_schedule: Of any other.
         short: The effort of a run against a few conflicts, where another chance is what counts.
         long: That of the first run against more, or on valid chains. Each next one doubles it.
         budget: The effort of all runs together, at most. Below ``full_size`` variables it is less.
@@ -45,11 +49,12 @@ class Remelt:
         progress: Or the most that it may leave of the conflicts.
     """
 
-    schedule: WireSchedule = WireSchedule(6, 0.13, penalty=(60, 300), pull=2, gives_up=False)
+    short_schedule: WireSchedule
+    long_schedule: WireSchedule = _MELT
     short: float = 1.2
     long: float = 3
     budget: float = 16
-    full_size: int = 150
+    full_size: int = 100
     few: tuple[float, float] = 3, 0.04
     near: tuple[float, float] = 0.3, 0.03
     crowded: float = 0.6
@@ -64,7 +69,8 @@ class Remelt:
             if effort > left:
                 break
             longer = replace(context, effort=effort * context.effort)
-            embedding, left = WireAnneal(self.schedule)(earlier, longer), left - effort
+            anneal = WireAnneal(self.short_schedule if is_short else self.long_schedule)
+            embedding, left = anneal(earlier, longer), left - effort
             if not (is_short or self._has_gained(earlier, embedding)):
                 break
         return embedding
@@ -85,6 +91,10 @@ class Remelt:
         if earlier.num_conflicts:
             return later.num_conflicts <= self.progress * earlier.num_conflicts
         return later.num_qubits <= (1 - self.gain) * earlier.num_qubits
+
+
+def _remelting(short_schedule: WireSchedule) -> Pass:
+    return Pass(remelt := Remelt(short_schedule), effort=remelt.share)
 
 
 def _is_well_built(chains: ChainEmbedding) -> bool:
@@ -128,8 +138,9 @@ def route_hubs(embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
 
 
 SPARSE_ANNEAL = Pass(WireAnneal(_SPARSE))
+SPARSE_REMELT = _remelting(_MELT)
 DENSE_ANNEAL = Pass(WireAnneal(_DENSE), effort=_dense_anneal_share)
-REMELT = Pass(Remelt(), effort=Remelt().share)
+DENSE_REMELT = _remelting(_THAW)
 
 ROUTE = Pass(Repair())
 REPAIR = Pass(Repair(), Needs.CONFLICTS)

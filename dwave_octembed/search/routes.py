@@ -6,16 +6,17 @@ from dwave_octembed.search.passes import (
     BRIEF_POLISH,
     DENSE_ANNEAL,
     DENSE_POLISH,
+    DENSE_REMELT,
     FIND_BY_SWAPS,
     GENTLE_POLISH,
     HALF_POLISH,
     POLISH,
-    REMELT,
     REPAIR,
     ROUTE,
     ROUTE_HUBS,
     SHORTEN_BY_SWAPS,
     SPARSE_ANNEAL,
+    SPARSE_REMELT,
     SWAP,
 )
 from dwave_octembed.search.starts import all_but_hubs, best_chains, dense_start, no_chains
@@ -92,13 +93,13 @@ CONTENDERS: tuple[Route[Search], ...] = (
         # The router has the first try at a tiny problem, which seldom needs a second.
         is_due=lambda s: not s.traits.is_tiny or is_constructible(s.problem) or s.has_missed,
         start=dense_start,
-        passes=(DENSE_ANNEAL, REMELT, REPAIR, DENSE_POLISH),
+        passes=(DENSE_ANNEAL, DENSE_REMELT, REPAIR, DENSE_POLISH),
     ),
     Route(
         "geometric",
         suits=lambda t: t.on_lattice and not t.is_tiny and (not t.is_dense or t.may_be_local),
         start=placed_by(geometric_start),
-        passes=(SPARSE_ANNEAL, REMELT, REPAIR, POLISH),
+        passes=(SPARSE_ANNEAL, SPARSE_REMELT, REPAIR, POLISH),
     ),
 )
 
