@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 _NUMBER_LIKE = re.compile(r"[-+\u2212\u2013]?[.,]?\d[\d.,'\u2019\s]*+([eEdD][-+]?\d+)?")
@@ -57,8 +57,7 @@ def parse_label(cell: str, line: int) -> int | str:
     """Return a variable's label: an integer if it is written as one, and otherwise text."""
     if (integer := as_integer(cell)) is not None:
         return integer
-    missing = cell.lower() in ("", "nan") or SPREADSHEET_ERROR.fullmatch(cell)
-    if missing or _DECIMAL.fullmatch(cell):
+    if _is_never_a_name(cell) or _DECIMAL.fullmatch(cell):
         raise ValueError(
             f"line {line}: expected a variable's name or index, not {reprlib.repr(cell)}"
         )
@@ -69,6 +68,25 @@ def parse_label(cell: str, line: int) -> int | str:
             " a line, or leave only the dict or list in the file"
         )
     return unicodedata.normalize("NFC", cell)
+
+
+def _is_never_a_name(cell: str) -> bool:
+    return cell.strip().lower() in ("", "nan", "n/a") or bool(SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def gap_among(variables: Collection[Hashable]) -> str | None:
+    """Return a label that stands for a missing one. Among names, "NA" may be a name."""
+    names = [name for name in variables if isinstance(name, str)]
+    gaps = [name for name in names if _is_never_a_name(name)]
+    if len(names) < len(variables) and all(map(_MISSING.fullmatch, names)):
+        gaps += [name for name in names if not name.startswith("#")]
+    return gaps[0] if gaps else None
+
+
+def check_labels(variables: Collection[Hashable]) -> None:
+    """Refuse a label that stands for a missing one."""
+    if (gap := gap_among(variables)) is not None:
+        raise ValueError(f"expected a name or an index like the others, not {reprlib.repr(gap)}")
 
 
 def folded(label: object) -> str:

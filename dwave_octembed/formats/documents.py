@@ -12,12 +12,14 @@ from dataclasses import replace
 from typing import Any
 
 from dwave_octembed.formats import dimod_forms
+from dwave_octembed.formats.cells import check_labels
 from dwave_octembed.formats.graphs import read_edge_list, read_graph_fields
 from dwave_octembed.formats.limits import MAX_VARIABLES, check_limit
 from dwave_octembed.formats.literals import field, finite, is_list, label_from_key, variable_from
 from dwave_octembed.formats.settings import doubt_about_fields, honour, settings_in_fields
 from dwave_octembed.formats.terms import (
     EDGE_FORMATS,
+    PAULI_REFUSAL,
     Entry,
     Terms,
     add_up,
@@ -49,6 +51,8 @@ _OTHER_DOCUMENTS = {
 _ENDS = [("id_tail", "id_head"), ("label_tail", "label_head"), ("i", "j"), ("u", "v")]
 _ENDS += [("row", "col"), ("id", "id"), ("label", "label"), ("i", "i")]
 _WEIGHTS = ("coeff", "bias", "value", "weight", "coefficient", "w")
+# The two ends of a term that is "IZZ", Qiskit's ("ZZ", [0, 1]) or OpenFermion's (0, "Z"), (1, "Z").
+_PAULI_ENDS = re.compile(r"([IXYZ]{2,}) \1|[IXYZ]+ \([\d, ]*\)|\(\d+, 'Z'\) \(\d+, 'Z'\)")
 
 
 def read_document(document: Any, format: str, asked: str | None) -> Terms:
@@ -220,17 +224,42 @@ def _terms(format: str, entries: list[Entry], names: list[Hashable] | None) -> T
     if names and len(variables) > len(names):
         raise ValueError(f"a term has the variable {variables[-1]!r}, which is not declared")
     check_limit(len(variables), MAX_VARIABLES, "variables")
+    check_labels(variables)
+    if entries and all(_PAULI_ENDS.fullmatch(f"{u} {v}") for _, u, v, _ in entries):
+        raise ValueError(PAULI_REFUSAL)
     return Terms(format, variables, add_up(entries), kind_is_assumed=True)
 
 
 def _quadratic_entries(
     part: str, table: Any, names: list[Hashable] | None, asked: str | None
 ) -> Iterator[Entry]:
+    if isinstance(table, dict) and is_list(table.get("row")):
+        return _coordinate_entries(table)
     if isinstance(table, dict):
-        return _coordinate_entries(table) if is_list(table.get("row")) else _keyed_entries(table)
+        _check_lone_keys(table)
+        return _keyed_entries(table)
     if _is_square(table) and (len(table) != 3 or _is_matrix_of_three(part, table, asked)):
         return _matrix_entries(table, names)
     return _listed_entries(table)
+
+
+def _check_lone_keys(table: dict[Any, Any]) -> None:
+    """Refuse keys that are no linear terms, but products such as ``"IZZ"`` or settings."""
+    lone = {
+        key: value
+        for key, value in table.items()
+        if not isinstance(value, dict) and re.fullmatch("[^,(]*", str(key)) and not _is_pair(key)
+    }
+    if lone and len(lone) == len(table):
+        if all(re.fullmatch(r"([IXYZ]_?\d*+[ *]?)++", str(key)) for key in lone):
+            raise ValueError(PAULI_REFUSAL)
+        raise ValueError(
+            f"no key is a pair, so {reprlib.repr(next(iter(lone)))} may be a product: write a pair"
+            " as 'a,b', and a linear term as 'a,a'"
+        )
+    for key in lone.keys() - settings_in_fields(lone)[1].keys():
+        if not any(key in _split_key(pair) for pair in table.keys() - lone.keys()):
+            raise ValueError(f"{key!r} may be a setting: move it out of the terms")
 
 
 def _is_matrix_of_three(part: str, rows: list[Any], asked: str | None) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from dwave_octembed.formats import limits
+from dwave_octembed.formats.cells import check_labels
 from dwave_octembed.formats.limits import check_limit, check_words
 from dwave_octembed.formats.literals import (
     check_nesting,
@@ -102,6 +103,7 @@ def read_graph_fields(document: dict[Any, Any], format: str, asked: str | None) 
     about = document | document["graph"] if isinstance(document.get("graph"), dict) else document
     unknown = [name for name in settings_in_fields(document)[1] if name not in _GRAPH_FIELDS]
     terms = _graph_terms(format, nodes, _edges(edges), about, asked)
+    check_labels(terms.variables)
     return in_doubt(terms, doubt_about_fields(unknown))
 
 
@@ -110,7 +112,9 @@ def read_edge_list(listed: list[Any], format: str, asked: str | None) -> Terms:
     edges = _edges(listed)
     if is_list(listed[0]) and len(listed[0]) == 2:
         check_ends_are_alike([edge for edge in listed if is_list(edge)], "name the list 'edges'")
-    return _graph_terms(format, [], edges, {}, asked)
+    terms = _graph_terms(format, [], edges, {}, asked)
+    check_labels(terms.variables)
+    return terms
 
 
 def first_field(document: dict[Any, Any], names: Iterable[str]) -> Any:

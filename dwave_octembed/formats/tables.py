@@ -30,6 +30,7 @@ from dwave_octembed.formats import counted
 from dwave_octembed.formats.cells import (
     as_integer,
     folded,
+    gap_among,
     is_number,
     is_value,
     parse_label,
@@ -480,9 +481,10 @@ def _check_names(sheet: Sheet, entries: list[Entry], format: str | None) -> None
     """Refuse a name that may be a damaged index, a comment's start, or another name mistyped."""
     variables = ends_of(entries)
     names = [name for name in variables if isinstance(name, str)]
-    if len(names) == 1 < len(variables) and is_value(names[0]) and names[0][0] not in "#0":
-        line = next(entry.line for entry in entries if names[0] in (entry.u, entry.v))
-        raise ValueError(f"line {line}: expected an index like the others, not {names[0]!r}")
+    is_damaged = len(names) == 1 < len(variables) and is_number(names[0]) and names[0][0] != "0"
+    if stray := names[0] if is_damaged else gap_among(variables):
+        line = next(entry.line for entry in entries if stray in (entry.u, entry.v))
+        raise ValueError(f"line {line}: expected an index like the others, not {stray!r}")
     marked = [name for name in names if name[0] in "#%"]
     if marked and (comment := re.search(r"(?m)^[ \t]*+[#%](?!vartype)[^\s#%]", sheet.text)):
         raise ValueError(

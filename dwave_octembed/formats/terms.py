@@ -9,6 +9,10 @@ Weights = dict[tuple[Hashable, Hashable], float]
 Problem = TypeVar("Problem")
 # A chip is read as "couplers", which unlike "edgelist" settles no doubt about the first line.
 EDGE_FORMATS = ("edgelist", "couplers")
+PAULI_REFUSAL = (
+    "this looks like Pauli strings with their weights, a format that is not read: write"
+    " 'i j weight' for each ZZ term and 'i i weight' for each Z, as the format 'ising'"
+)
 
 
 class Entry(NamedTuple):
@@ -163,10 +167,7 @@ def check_ends_are_alike(pairs: Sequence[Sequence[Any]], remedy: str) -> None:
     if not first.isdisjoint(second) and ("number" in first) == ("number" in second):
         return
     if any(all(re.fullmatch("[IXYZ]{2,}", cell) for cell in column) for column in columns):
-        raise ValueError(
-            "this looks like Pauli strings with their weights, a format that is not read: write"
-            " 'i j weight' for each ZZ term and 'i i weight' for each Z, as the format 'ising'"
-        )
+        raise ValueError(PAULI_REFUSAL)
     raise ValueError(
         f"{pairs[0][0]!r} and {pairs[0][1]!r} begin columns of different kinds, so this may be no"
         f" graph: write a linear term as 'v v weight', or if these are edges, {remedy}"
