@@ -19,6 +19,7 @@ import dimod
 import numpy as np
 
 from dwave_octembed._core.checks import warn_caller
+from dwave_octembed.api.find import find_embedding
 from dwave_octembed.formats.embeddings import (
     load_copies,
     load_embedding,
@@ -127,12 +128,28 @@ class CacheFiles:
             copies = [{label: tuple(copy[lasting]) for lasting, label in labels} for copy in stored]
         except (OSError, ValueError, LookupError):
             return None
-        # By its repr, minorminer's find_embedding is ours. Only our searches record a seed.
         is_by_repr = name.settings != self._name.settings
-        if is_by_repr and seed is not None and not is_partial and not _is_ours(finder.embedder):
+        if is_by_repr and not is_partial and self._is_of_a_namesake(name, stored[0]):
             return None
         earlier = Found(copies, None, finder.parameters, seed, is_partial=is_partial)
         return finder.adopt(earlier, bqm, may_mend=name.chip != self._name.chip)
+
+    def _is_of_a_namesake(self, name: _Name, stored: Any) -> bool:
+        """Return whether another embedder wrote a file: by its repr, minorminer's is ours."""
+        embedder = self._finder.embedder
+        if _is_ours(embedder) and embedder is not find_embedding:
+            return False
+        return self._stems_from_our_search(name, stored) != (embedder is find_embedding)
+
+    def _stems_from_our_search(self, name: _Name, stored: Any) -> bool:
+        """Only our search records a seed. Mending loses that, but keeps most of the chains."""
+        for path in self._folder.glob(self._path(name._replace(chip="*"), False).name):
+            with suppress(OSError, ValueError):
+                origin = load_embedding(path)
+                kept = sum(set(origin.get(v, ())) == set(chain) for v, chain in stored.items())
+                if origin.seed is not None and 2 * kept >= len(stored):
+                    return True
+        return False
 
     def _path(self, name: _Name, is_partial: bool) -> Path:
         if is_partial:  # out of sight of any search for a whole embedding

@@ -24,6 +24,7 @@ from dwave_octembed import (
     find_embedding,
     find_fast_oct_embedding,
     load_embedding,
+    save_embedding,
 )
 from tests.processes import run_python
 from tests.samplers.helpers import Counting, clique, context
@@ -293,3 +294,31 @@ def test_a_folder_of_release_0_2_opens(tmp_path, size, embedder, parameters):
     report = context(sampler, clique(size), warnings="ignore")
     assert report["reused"]
     assert {v: list(chain) for v, chain in report["embedding"].items()} in chains
+
+
+def report_from(folder, embedder, size, **parameters):
+    sampler = OCTEmbeddingComposite(
+        SMALL_CHIP, embedder, {"random_seed": 0} | parameters, cache_dir=folder
+    )
+    return context(sampler, clique(size))
+
+
+def test_in_a_folder_of_release_0_2_minorminers_files_are_not_ours(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "fixtures/cache-0.2", tmp_path / "cache")
+    assert not report_from(folder, find_embedding, 5, tries=3)["reused"]
+    namesake = ModuleType("namesake")
+    exec("def find_embedding(S, T, **keywords): return ours(S, T, **keywords)", vars(namesake))
+    namesake.ours = find_embedding
+    assert not report_from(folder, namesake.find_embedding, 6)["reused"]
+
+
+def test_chains_that_release_0_2_mended_stay_with_their_embedder(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "fixtures/cache-0.2", tmp_path / "cache")
+    (own,) = folder.glob("*-21-*.json")
+    chains = dict(load_embedding(own))
+    # As after a mend: the search's file is that of another chip, and the own one has no seed.
+    save_embedding(chains | {0: [99]}, own.with_stem(own.stem[:-16] + "0" * 16), seed=0)
+    save_embedding(chains, own)
+    report = report_from(folder, find_embedding, 6)
+    assert {v: list(chain) for v, chain in report["embedding"].items()} == chains
+    assert (report["reused"], report["seed"], report["stages"]) == (True, None, [])
