@@ -30,6 +30,7 @@ from dwave_octembed.encoding.bits import (
     value,
 )
 from dwave_octembed.encoding.penalties import Penalty
+from dwave_octembed.encoding.states import read_state
 
 _LARGEST_BOUND = 2**50  # dimod gives an integer without an upper bound the bound 2**53 - 1
 _LARGEST_BIAS = 1e100  # whose weighted square is still a float
@@ -138,15 +139,23 @@ class ConstrainedEncoding:
         """Return the bits of one sample of the model, with the best slack."""
         state = np.zeros(len(self.labels) + 1, np.int64)
         state[ONE] = 1
-        for v, given in zip(
-            self._forms, columns(sample_like, self._forms)[0].tolist(), strict=True
-        ):
+        for v, given in zip(self._forms, read_state(sample_like, self._forms), strict=True):
             if register := self._registers.get(v):
                 is_spin = self._cqm.vartype(v) is dimod.SPIN
                 register.write(state, given if is_spin else given - self._forms[v].get(ONE, 0))
             if value(self._forms[v], state) != given:
                 raise ValueError(f"the variable {v!r} cannot take the value {given}")
         return self._bits.complete(state)
+
+    def spread(self, by_variable: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
+        """Return each variable's entry under the labels of its bits. Other entries stay."""
+        spread: dict[Hashable, Any] = {}
+        for v, entry in by_variable.items():
+            if v in self._forms:
+                spread |= {self.labels[bit - 1]: entry for bit in self._forms[v] if bit != ONE}
+            else:
+                spread[v] = entry
+        return spread
 
     def _encode_variable(self, v: Hashable) -> Form:
         vartype = self._cqm.vartype(v)

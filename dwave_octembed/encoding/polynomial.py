@@ -31,6 +31,7 @@ from dwave_octembed.encoding.bits import (
     square,
 )
 from dwave_octembed.encoding.rehearsal import anneal_without_chains, rehearse
+from dwave_octembed.encoding.states import read_state
 
 Monomial: TypeAlias = tuple[int, ...]  # bits in rising order
 Polynomial: TypeAlias = dict[Monomial, float]
@@ -76,7 +77,7 @@ class PolynomialEncoding:
 
     def encode(self, sample_like: Any) -> dict[Hashable, int]:
         """Return the bits of one sample of the polynomial, with the best added bits."""
-        values = columns(sample_like, self._variables)[0]
+        values = np.array(read_state(sample_like, self._variables))
         if not np.isin(values, (-1 if self._is_spin else 0, 1)).all():
             raise ValueError("the sample has a value that the polynomial's vartype lacks")
         return self._bits.complete(np.r_[1, values > 0, np.zeros(len(self.added), int)])

@@ -1,7 +1,7 @@
 """Call the child: a QPU's controls go from the variables to the qubits, and spins are reversed."""
 
 import math
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,10 +12,12 @@ from dwave.system.composites.embedding import EmbeddingComposite
 
 from dwave_octembed._core.arrays import Flags
 from dwave_octembed._core.checks import NUM_SEEDS, check_count
+from dwave_octembed.encoding.states import read_binary_state
 from dwave_octembed.samplers.chain_map import ChainMap
 from dwave_octembed.simulator.sampler import SimulatedChipSampler
 
 NUM_TRANSFORMS = "num_spin_reversal_transforms"
+BY_QUBIT = "flux_biases", "anneal_offsets"
 _SIGNED_CONTROLS = "initial_state", "flux_biases"
 
 
@@ -43,8 +45,9 @@ def map_controls(child: Any, chain_map: ChainMap, keywords: Mapping[str, Any]) -
     """
     keywords = dict(keywords)
     if keywords.get("initial_state") is not None:
-        keywords["initial_state"] = _spread(_state(keywords["initial_state"], chain_map), chain_map)
-    for name in "flux_biases", "anneal_offsets":
+        state = read_binary_state(keywords["initial_state"], chain_map.variables)
+        keywords["initial_state"] = _spread(state, chain_map)
+    for name in BY_QUBIT:
         if hasattr(keywords.get(name), "keys"):
             keywords[name] = _control_by_qubit(name, dict(keywords[name]), child, chain_map)
     if keywords.get(NUM_TRANSFORMS) is not None:
@@ -64,23 +67,6 @@ def _spread(by_variable: Mapping[Hashable, Any], chain_map: ChainMap) -> dict[Ha
         for v, value in by_variable.items()
         for qubit in copy[v]
     }
-
-
-def _state(state: Any, chain_map: ChainMap) -> dict[Hashable, Any]:
-    """Read a mapping, a list of pairs, or a list by variable. As in Ocean, it may hold more."""
-    if isinstance(state, str) or not hasattr(state, "__iter__"):
-        raise TypeError(f"initial_state must be a mapping or a list, not {type(state).__name__}")
-    if not hasattr(state, "keys"):
-        state = list(state)
-        if not all(isinstance(entry, Collection) for entry in state):
-            state = enumerate(state)
-    state = dict(state)
-    for v in chain_map.variables:
-        if v not in state:
-            raise ValueError(f"initial_state has no value for the variable {v!r}")
-        if state[v] not in (-1, 0, 1):
-            raise ValueError(f"initial_state must be -1, 0 or 1 for {v!r}, not {state[v]!r}")
-    return {v: int(state[v]) for v in chain_map.variables}
 
 
 def _control_by_qubit(

@@ -106,6 +106,7 @@ class _Composite(EncodedSampling, EmbeddingComposite):
         if not isinstance(bqm, dimod.BinaryQuadraticModel):
             raise TypeError(f"bqm must be a BinaryQuadraticModel, not {type(bqm).__name__}")
         is_tuned = _is_tuned(chain_strength)
+        _check_method(chain_break_method)
         action = as_action(self.warnings_default if warnings is None else warnings)
         is_quiet = warnings is not None and action is WarningAction.IGNORE
         if return_embedding is None:
@@ -371,6 +372,17 @@ def _is_tuned(chain_strength: Any) -> bool:
             f"not {chain_strength!r}"
         )
     return isinstance(chain_strength, str)
+
+
+def _check_method(method: Any) -> None:
+    """Refuse a chain break method that would fail only after the child's job is paid for."""
+    methods = method if isinstance(method, list | tuple) else [method]
+    is_bad = [isinstance(each, type) or not (each is None or callable(each)) for each in methods]
+    if not methods or any(is_bad):
+        raise TypeError(
+            "chain_break_method must be a function of dwave.embedding.chain_breaks, a "
+            f"MinimizeEnergy object or a list of those, not {method!r}"
+        )
 
 
 def _read_copies(copies: Any) -> int | str | None:

@@ -2,27 +2,29 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeAlias
 
 import dimod
 import numpy as np
-from tqdm.auto import tqdm
 
 from dwave_octembed._core.arrays import Ints
 from dwave_octembed._core.checks import NUM_SEEDS, check_count, check_number
 from dwave_octembed._core.deadline import Deadline
 from dwave_octembed.api.find import embed
 from dwave_octembed.api.settings import CHAIN_ARGUMENTS, read_settings
-from dwave_octembed.encoding.bits import columns
 from dwave_octembed.encoding.folding import Folding
+from dwave_octembed.encoding.states import read_binary_state
 from dwave_octembed.samplers import strength
 from dwave_octembed.samplers.chain_map import ChainMap
-from dwave_octembed.samplers.child import NUM_TRANSFORMS, call_child, map_controls
+from dwave_octembed.samplers.child import BY_QUBIT, NUM_TRANSFORMS, call_child, map_controls
 from dwave_octembed.samplers.encoded import EncodedSampling
 from dwave_octembed.samplers.finder import Target
 from dwave_octembed.samplers.parts import Part, State, descended
 from dwave_octembed.simulator.ising import Ising
+
+Listener: TypeAlias = Callable[[dict[str, Any]], Any]
 
 # A part's chains may serve only one call, and a smaller part is cheaper than a long search.
 _QUICK_SEARCH: dict[str, Any] = {"effort": 0.05, "tries": 1, "max_no_improvement": 2}
@@ -64,6 +66,8 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
             raise ValueError(f"{name} cannot apply, because the variables on the chip change")
         self._children = [child]
         self.target_structure = dimod.child_structure_dfs(child)
+        if self.target_structure[1] is None:
+            raise ValueError("the child has no structure yet: let it sample a model first")
 
     @property
     def children(self) -> list[Any]:
@@ -91,7 +95,7 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
         initial_state: Any = None,
         descend: bool = True,
         seed: int | None = None,
-        progress: bool | Callable[[dict[str, Any]], Any] = False,
+        progress: bool | Listener = False,
         **keywords: Any,
     ) -> dimod.SampleSet:
         """Return the best sample that was found, and those that it replaced.
@@ -107,7 +111,7 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
             descend: Whether to follow each read, and the start, with steepest descent.
             seed: Repeats the result, if the child takes a ``seed`` too.
             progress: Whether to show a bar; or a function, which gets each call's report.
-            **keywords: For the child.
+            **keywords: For the child. A reverse ``anneal_schedule`` starts from the state so far.
 
         Returns:
             Samples of the whole model. ``info["decomposition"]`` has ``num_removed`` (variables
@@ -129,15 +133,11 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
         deadline, rng = Deadline(timeout), np.random.default_rng(seed)
         search = _Search(bqm, _start(bqm, initial_state, rng), descend)
         chip = _Chip(self, search.state, keywords, deadline, rng)
-        is_shown = bool(progress) and not callable(progress)
         try:
-            with tqdm(total=num_rounds, unit="call", disable=not is_shown) as bar:
+            with _listener(progress, num_rounds) as hear:
                 while not (reason := search.reason_to_stop(num_rounds, deadline)):
                     if report := search.improve(chip):
-                        bar.set_postfix(energy=report["energy"], refresh=False)
-                        bar.update()
-                        if callable(progress):
-                            progress(dict(report))
+                        hear(dict(report))
         except KeyboardInterrupt:
             reason = "interrupt"
         except Exception as error:
@@ -147,11 +147,27 @@ class DecomposingSampler(EncodedSampling, dimod.ComposedSampler):
         return search.samples(reason)
 
 
+@contextmanager
+def _listener(progress: bool | Listener, num_rounds: int) -> Iterator[Listener]:
+    """Yield what gets each call's report: the caller's function, a bar, or nothing."""
+    if callable(progress) or not progress:
+        yield progress or (lambda report: None)
+        return
+    from dwave_octembed._core.progress import ProgressBar
+
+    with ProgressBar(total=num_rounds, unit="call") as bar:
+
+        def advance(report: dict[str, Any]) -> None:
+            bar.set_postfix(energy=report["energy"], refresh=False)
+            bar.update()
+
+        yield advance
+
+
 def _calls_per_round(keywords: Mapping[str, Any], max_calls: int) -> int:
     """Return how many calls one part takes, and refuse the keywords that cannot follow parts."""
-    for name in "flux_biases", "anneal_offsets", "initial_states", "chain_strength":
-        is_by_qubit = name in ("flux_biases", "anneal_offsets")
-        if name in keywords and (hasattr(keywords[name], "keys") or not is_by_qubit):
+    for name in *BY_QUBIT, "initial_states", "chain_strength":
+        if name in keywords and (hasattr(keywords[name], "keys") or name not in BY_QUBIT):
             raise ValueError(
                 f"{name} cannot be given for the model's variables, because the parts and their "
                 "chains change from call to call"
@@ -167,11 +183,16 @@ def _start(bqm: dimod.BinaryQuadraticModel, given: Any, rng: np.random.Generator
     """Return the first spins."""
     if given is None:
         return rng.choice([-1, 1], bqm.num_variables)
-    best = given.truncate(1) if isinstance(given, dimod.SampleSet) else given
-    values = columns(best, bqm.variables)[0]
-    if not np.isin(values, (-1, 0, 1)).all():
-        raise ValueError("initial_state must give each variable -1, 0 or 1")
+    values = np.fromiter(read_binary_state(given, bqm.variables).values(), int)
     return np.where(values > 0, 1, -1)
+
+
+def _is_reverse(schedule: Any) -> bool:
+    """Return whether a schedule starts at s = 1. The child refuses a malformed one."""
+    try:
+        return bool(schedule[0][1] == 1)
+    except (LookupError, TypeError):
+        return False
 
 
 class _Chip:
@@ -224,9 +245,12 @@ class _Chip:
         elif not has_gained and room >= _MOST_GROWTH:  # until then, a clique's chains serve again
             self._size *= _MOST_GROWTH
 
-    def sample(self, model: Ising, chains: ChainMap) -> tuple[Ints, dict[str, Any]]:
+    def sample(self, part: Part, chains: ChainMap) -> tuple[Ints, dict[str, Any]]:
         """Return a row of spins for each read of the child, and a report."""
-        keywords = map_controls(self._child, chains, self._keywords)
+        model, keywords = part.model, dict(self._keywords)
+        if _is_reverse(keywords.get("anneal_schedule")):
+            keywords["initial_state"] = self._state.spins[part.spins].tolist()
+        keywords = map_controls(self._child, chains, keywords)
         if "seed" in self._child.parameters:
             keywords["seed"] = int(self._rng.integers(NUM_SEEDS))
         chain_strength = None
@@ -294,7 +318,7 @@ class _Search:
         if not (placed := chip.place()):
             return None
         part, chains, is_reused = placed
-        reads, report = chip.sample(part.model, chains)
+        reads, report = chip.sample(part, chains)
         chip_gain, descent_gain = self.state.accept(part, reads), 0.0
         if self._descend and len(reads):
             before = self.state.energy

@@ -1,7 +1,7 @@
 """A model on its chains: what goes to the child, and what is reported of it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from numbers import Real
@@ -17,6 +17,7 @@ from dwave_octembed._core.checks import warn_caller
 from dwave_octembed.samplers.chain_map import Coupler
 from dwave_octembed.samplers.finder import Found
 from dwave_octembed.simulator.ising import Ising
+from dwave_octembed.simulator.sampler import SavedWarning
 
 
 class ModelOnChains:
@@ -120,7 +121,7 @@ class ModelOnChains:
         if len(fractions) and np.all(fractions):
             handler.issue("All samples have broken chains")
         saved = [*answer.info.get("warnings", ()), *handler.saved]
-        return [_SavedWarning(warning) if type(warning) is dict else warning for warning in saved]
+        return [SavedWarning(warning) if type(warning) is dict else warning for warning in saved]
 
     def _uncarried(self) -> list[Coupler]:
         labels = self.chain_map.variables
@@ -138,13 +139,3 @@ def method_name(method: Any) -> Any:
     if isinstance(method, Sequence):
         return list(map(method_name, method))
     return getattr(method or majority_vote, "__name__", type(method).__name__)
-
-
-class _SavedWarning(dict[str, Any]):
-    """One of Ocean's saved warnings. Its ``type`` is a class, which is serialised by its name."""
-
-    def items(self) -> Iterator[tuple[str, Any]]:  # type: ignore[override]
-        return ((k, v.__name__ if isinstance(v, type) else v) for k, v in super().items())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (list(super().items()),)

@@ -10,6 +10,7 @@ from dwave_octembed.encoding.constrained import ConstrainedEncoding
 from dwave_octembed.encoding.polynomial import PolynomialEncoding, encode_polynomial
 from dwave_octembed.encoding.rehearsal import Rehearsal, anneal_without_chains
 from dwave_octembed.encoding.weights import given_weights, rehearsed_weights
+from dwave_octembed.samplers.child import BY_QUBIT
 
 
 @dimod.PolySampler.register
@@ -35,7 +36,8 @@ class EncodedSampling:
             cqm: A model in binary, spin and bounded integer variables.
             penalty: The weight of every hard constraint, or of some by label. Breaking a
                 constraint costs at least its weight.
-            **keywords: For ``sample``. An ``initial_state`` is in the model's own variables.
+            **keywords: For ``sample``. An ``initial_state`` is in the model's own variables, and
+                so are mappings for ``flux_biases`` and ``anneal_offsets``.
 
         Returns:
             What ``dimod.SampleSet.from_samples_cqm`` gives: the objective as the energy, with
@@ -62,6 +64,9 @@ class EncodedSampling:
         encoding = ConstrainedEncoding(cqm)
         weights, multipliers = given_weights(encoding, penalty), None
         keywords = _with_encoded_start(keywords, encoding)
+        for name in BY_QUBIT:
+            if hasattr(keywords.get(name), "keys"):
+                keywords[name] = encoding.spread(dict(keywords[name]))
         bqm, is_reused = encoding.to_bqm(np.nan_to_num(weights, nan=1)), True
         if not bqm.num_variables:
             weights = np.nan_to_num(weights)
@@ -147,7 +152,9 @@ class EncodedSampling:
             if isinstance(carried := getattr(error, "samples", None), dimod.SampleSet):
                 error.samples = decode(carried)  # type: ignore[attr-defined]
             raise
-        return decode(reads)
+        samples = dimod.SampleSet.from_future(reads, decode)  # which passes on wait_id
+        samples.resolve()
+        return samples
 
 
 def _check_type(name: str, model: Any, kind: type) -> None:

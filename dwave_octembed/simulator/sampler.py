@@ -1,7 +1,7 @@
 """A sampler with a QPU's interface that needs no QPU: it checks, programs, anneals and answers."""
 
 import uuid
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from time import perf_counter_ns
 from types import SimpleNamespace
@@ -343,7 +343,7 @@ def _answer(
         handler.energy_scale(bqm)
         handler.too_few_samples(samples)
     if handler.action is WarningAction.SAVE:
-        samples.info["warnings"] = handler.saved
+        samples.info["warnings"] = list(map(SavedWarning, handler.saved))
     return samples
 
 
@@ -355,3 +355,13 @@ def _with_problem_id(samples: dimod.SampleSet) -> dimod.SampleSet:
     answer = dimod.SampleSet.from_future(job)
     answer.resolve()
     return answer
+
+
+class SavedWarning(dict[str, Any]):
+    """One of Ocean's saved warnings. Its ``type`` is a class, which is serialised by its name."""
+
+    def items(self) -> Iterator[tuple[str, Any]]:  # type: ignore[override]
+        return ((k, v.__name__ if isinstance(v, type) else v) for k, v in super().items())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (list(super().items()),)

@@ -5,6 +5,7 @@ import dimod
 import numpy as np
 import pytest
 from dwave.embedding import EmbeddedStructure
+from dwave.embedding.chain_breaks import MinimizeEnergy, discard
 
 from dwave_octembed import OCTEmbeddingComposite
 from dwave_octembed.samplers.cache import settings_key
@@ -81,3 +82,11 @@ def test_an_embedders_own_structure_embeds_the_model(chip):
 
     sampler = OCTEmbeddingComposite(chip, lambda S, T: Stiff(T, Counting()(S, T)))
     assert context(sampler, clique(6))["chain_strength"] == 99
+
+
+@pytest.mark.parametrize("method", ["discard", [], [discard, "vote"], MinimizeEnergy])
+def test_a_bad_chain_break_method_costs_no_job(chip, method):
+    child = dimod.TrackingComposite(chip)
+    with pytest.raises(TypeError, match="chain_break_method must"):
+        OCTEmbeddingComposite(child).sample(clique(6), chain_break_method=method)
+    assert not child.inputs

@@ -1,14 +1,16 @@
 """Models larger than the chip, sampled in parts."""
 
 import json
+import threading
 
 import dimod
 import networkx as nx
 import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler, SteepestDescentSolver
+from tqdm import tqdm
 
-from dwave_octembed import DecomposingSampler, SimulatedChipSampler
+from dwave_octembed import DecomposingSampler, LazyOCTEmbeddingComposite, SimulatedChipSampler
 
 CHIP = SimulatedChipSampler("pegasus:3")  # 128 qubits
 
@@ -174,6 +176,42 @@ def test_it_is_a_dimod_sampler_with_a_bar(capsys):
     dimod.testing.assert_composite_api(sampler)
     sampler.sample(LATTICE, max_calls=1, progress=True)
     assert "1/1" in capsys.readouterr().err
+
+
+def test_ctrl_c_while_the_bar_is_drawn_leaves_its_lock_free(monkeypatch):
+    def display(bar, *_, **__):
+        if bar.n and not interrupted:
+            interrupted.append(True)
+            raise KeyboardInterrupt
+
+    def take_lock():
+        with tqdm.get_lock():
+            pass
+
+    interrupted = []
+    monkeypatch.setattr(tqdm, "display", display)
+    monkeypatch.setattr(tqdm, "update", lambda bar: setattr(bar, "n", 1) or bar.refresh())
+    samples = DecomposingSampler(Child()).sample(LATTICE, max_calls=2, progress=True)
+    assert report(samples)["stopped"] == "interrupt"
+    other = threading.Thread(target=take_lock, daemon=True)
+    other.start()
+    other.join(5)
+    assert not other.is_alive()
+
+
+def test_a_reverse_anneal_starts_each_part_from_the_state():
+    child = dimod.TrackingComposite(CHIP)
+    start = [(v, -1) for v in LATTICE.variables]
+    schedule = [[0, 1], [5, 0.5], [10, 1]]
+    DecomposingSampler(child).sample(
+        LATTICE, max_calls=1, descend=False, initial_state=start, anneal_schedule=schedule
+    )
+    assert child.input["initial_state"] == dict.fromkeys(child.input["bqm"].variables, -1)
+
+
+def test_a_child_without_a_structure_yet_is_refused():
+    with pytest.raises(ValueError, match="no structure yet"):
+        DecomposingSampler(LazyOCTEmbeddingComposite(CHIP))
 
 
 @pytest.mark.parametrize(

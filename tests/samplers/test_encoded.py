@@ -169,3 +169,40 @@ def test_hising_and_hubo_on_the_lazy_composite_and_below_dimods():
     )
     scaled = dimod.PolyScaleComposite(OCTEmbeddingComposite(CHIP))
     assert scaled.sample_hising({}, {"abc": 8}, num_reads=9, seed=0).first.energy == -8
+
+
+FROZEN = {"num_sweeps": 0, "num_reads": 1}  # a read is then its start
+
+
+def test_pairs_are_not_taken_for_two_samples(sampler):
+    cqm = dimod.CQM()
+    cqm.set_objective(dimod.Binary(0) * dimod.Binary(1))
+    pairs = [(0, 1), (1, 0)]
+    assert sampler.sample_cqm(cqm, initial_state=pairs, **FROZEN).first.sample == dict(pairs)
+    samples = sampler.sample_hubo({(0, 1): 1}, initial_state=pairs, **FROZEN)
+    assert samples.first.sample == dict(pairs)
+
+
+def test_a_sample_set_starts_from_its_best_feasible_sample(sampler):
+    n, cqm = dimod.Integer("n", lower_bound=-3, upper_bound=3), dimod.CQM()
+    cqm.set_objective(n)
+    cqm.add_constraint(n >= -1)
+    earlier = dimod.SampleSet.from_samples_cqm([{"n": 2}, {"n": -3}, {"n": 0}], cqm)
+    samples = sampler.sample_cqm(cqm, initial_state=earlier, **FROZEN)
+    assert samples.first.sample == {"n": 0}
+
+
+def test_an_integers_flux_bias_goes_to_its_bits():
+    cqm = dimod.CQM()
+    cqm.add_variables("INTEGER", "mn", lower_bound=-3, upper_bound=2)
+    cqm.add_variable("INTEGER", "fixed", lower_bound=1, upper_bound=1)
+    sampler, fluxes = OCTEmbeddingComposite(CHIP), {"m": 5e-3, "n": -5e-3, "fixed": 5e-3}
+    samples = sampler.sample_cqm(cqm, flux_biases=fluxes, num_reads=5, seed=0)
+    assert list(samples.samples()) == [{"m": 2, "n": -3, "fixed": 1}] * 5
+    with pytest.raises(ValueError, match="flux_biases names 'k'"):
+        sampler.sample_cqm(cqm, flux_biases={"k": 0})
+
+
+def test_decoded_samples_tell_their_jobs_id():
+    samples = OCTEmbeddingComposite(CHIP).sample_hubo({"abc": 1})
+    assert samples.wait_id() == samples.info["problem_id"]

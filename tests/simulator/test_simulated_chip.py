@@ -1,3 +1,5 @@
+import json
+
 import dimod
 import dimod.testing
 import networkx as nx
@@ -70,3 +72,9 @@ def test_bad_input_names_its_cause():
         chip.sample_ising({}, {(0, 1): 1}, initial_state={0: 1})
     with pytest.raises(TypeError, match="not both"):
         chip.sample_ising({0: 1}, {}, initial_state={0: 1}, initial_states={0: 1})
+
+
+def test_saved_warnings_can_be_serialised():
+    samples = SimulatedChipSampler([(0, 1)]).sample_ising({0: 1}, {}, warnings="save")
+    (warning,) = json.loads(json.dumps(samples.to_serializable()))["info"]["warnings"]
+    assert warning["type"] == samples.info["warnings"][0]["type"].__name__
