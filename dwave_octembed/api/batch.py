@@ -217,13 +217,13 @@ def _submit(
 
 
 def _watch(futures: list[Future[EmbeddingResult]]) -> None:
-    from tqdm.auto import tqdm  # in a notebook without widgets, this import warns
+    from dwave_octembed._core.progress import ProgressBar  # in a bare notebook, this import warns
 
     # Unlike as_completed, callbacks also notice futures that the executor's shutdown cancelled.
     finished: SimpleQueue[object] = SimpleQueue()
     for future in futures:
         future.add_done_callback(finished.put)
-    with tqdm(total=len(futures), desc="embedding", unit="problem") as bar:
+    with ProgressBar(total=len(futures), desc="embedding", unit="problem") as bar:
         for _ in futures:
             finished.get()
             bar.update()

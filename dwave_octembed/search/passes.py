@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from dwave_octembed.model.chains import ChainEmbedding, rank
-from dwave_octembed.model.context import Context
+from dwave_octembed.model.context import Context, Tuning
 from dwave_octembed.search.engine import Needs, Pass
 from dwave_octembed.search.traits import SMALL, TINY, is_constructible
 from dwave_octembed.solvers.cliques.arms import arm_grid
@@ -41,7 +41,8 @@ class Remelt:
         long_schedule: Of any other.
         short: The effort of a run against a few conflicts, where another chance is what counts.
         long: That of the first run against more, or on valid chains. Each next one doubles it.
-        budget: The effort of all runs together, at most. Below ``full_size`` variables it is less.
+        budget: The effort of all runs together, at most. It is less below ``full_size`` variables,
+            and with a ``max_no_improvement`` below the default.
         few: Conflicts are few up to so many, and so many more per variable.
         near: They are worth a run up to so many per variable, or so many per interaction.
         crowded: Valid chains are worth one if they fill this share of the chip.
@@ -62,7 +63,9 @@ class Remelt:
     progress: float = 0.75
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
-        left, long = self.budget * min(1, len(embedding.chains) / self.full_size), self.long
+        patience = min(1, context.tuning.max_no_improvement / Tuning.max_no_improvement)
+        left = self.budget * patience * min(1, len(embedding.chains) / self.full_size)
+        long = self.long
         while self.share(embedding) and not context.deadline.expired:
             earlier, is_short = embedding, self._has_few_conflicts(embedding)
             effort, long = (self.short, long) if is_short else (long, 2 * long)
