@@ -25,13 +25,14 @@ _TORQUE_PREFACTOR = 1.414  # that of Ocean's uniform_torque_compensation
 # The rehearsal climbs a ladder of strengths, on which Ocean's is rung 0.
 _RUNGS_PER_DOUBLING = 4
 _LOWEST_RUNG, _HIGHEST_RUNG = -4, 24  # only simulations speak for weaker chains
+_HEADROOM = 7  # rungs above the last at which chains tear
 _COARSE_RUNG = 6  # from here on, chains that hold are tried at doubled strengths
 # Shares of the chains that are torn: broken because that lowers the energy.
 _MOST_TORN = 0.08
 _TORN_PER_RUNG = 0.15  # below a steeper fall, a longer anneal would still tear the chains
 _NEAR_THE_BEST = 0.005, 0.5  # between these, no rung is skipped
-_UPDATES_PER_TRIAL = 270_000  # qubits times reads times sweeps, unless the least of each is more
-_LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 4, 24, 100
+_UPDATES_PER_TRIAL = 300_000  # qubits times reads times sweeps, unless the least of each is more
+_LEAST_READS, _MOST_READS, _LEAST_SWEEPS = 6, 24, 100
 _SWEEPS_PER_SQUARED_LENGTH = 3  # a break leaves a chain by a random walk
 _SMOOTHING = 0.6  # in doublings: how far apart two trials may be, and still inform each other
 _ROUNDING = 1e-12
@@ -173,12 +174,12 @@ class _Run(NamedTuple):
 def rehearse(model: Ising, chain_map: ChainMap, child: Any, offset: float = 0.0) -> Choice:
     """Anneal briefly at ever greater strengths, until more can only do harm, and take the best.
 
-    Ocean's strength stands unless another gains more than the error of the trials. The same model
+    Ocean's strength stands unless another gains clearly, given the trials' error. The same model
     and chains give the same choice. ``offset`` is added to the energies in the report.
     """
     runs: list[_Run] = []
     rung = _LOWEST_RUNG
-    while rung <= 0 or (rung <= _HIGHEST_RUNG and _may_gain(runs)):
+    while rung <= 0 or (rung <= _top_rung(runs) and _may_gain(runs)):
         runs.append(_run(model, chain_map, child, rung, offset))
         rung = _next_rung(runs)
     best = _best(runs) if _safe(runs) else runs[-1]
@@ -219,6 +220,12 @@ def _next_rung(runs: list[_Run]) -> int:
     return rung + (_RUNGS_PER_DOUBLING if rung >= _COARSE_RUNG else 2)
 
 
+def _top_rung(runs: list[_Run]) -> int:
+    """Return the last rung worth a trial. Far above any tear, a lower energy is only luck."""
+    last_torn = max((run.rung for run in runs if run.torn > _NEAR_THE_BEST[0]), default=0)
+    return min(last_torn + _HEADROOM, _HIGHEST_RUNG)
+
+
 def _safe(runs: list[_Run]) -> list[_Run]:
     """Return the runs that lie well above every rung at which many chains tear."""
     edges = (run.rung + run.torn / _TORN_PER_RUNG for run in runs if run.torn > _MOST_TORN)
@@ -233,6 +240,8 @@ def _may_gain(runs: list[_Run]) -> bool:
     if len(safe := _safe(runs)) < 2:
         return True
     energies = _top_energies(runs, len(safe))
+    if runs[-1].trial.chain_break_fraction > _MOST_TORN and runs[-1].rung < _COARSE_RUNG:
+        return True  # a few reads are too noisy to stop on while so many chains still break
     if runs[-1].trial.mean_energy - energies.min() > math.sqrt(2) * _typical_error(safe):
         return False
     return energies[-1] == energies.min() or any(run.torn for run in runs[-3:])
@@ -249,7 +258,9 @@ def _best(runs: list[_Run]) -> _Run:
         if ocean.rung == 0:
             # Stronger chains gain only by breaking less. Otherwise their lower energy is luck.
             breaks_less = best.trial.chain_break_fraction < ocean.trial.chain_break_fraction / 2
-            is_clear = energy - energies.min() > error and (best.rung < 0 or breaks_less)
+            # But far fewer breaks are evidence of their own, so half the gain is then enough.
+            gain = energy - energies.min()
+            is_clear = gain > error if best.rung < 0 else breaks_less and gain > error / 2
             return best if is_clear else ocean
     return best
 
