@@ -48,6 +48,7 @@ class Remelt:
         crowded: Valid chains are worth one if they fill this share of the chip.
         gain: The share of the qubits that a long run must save for another to follow.
         progress: Or the most that it may leave of the conflicts.
+        time_share: The most that it takes of the time left, so that the router gets its turn.
     """
 
     short_schedule: WireSchedule
@@ -61,11 +62,12 @@ class Remelt:
     crowded: float = 0.6
     gain: float = 0.015
     progress: float = 0.75
+    time_share: float = 0.75
 
     def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
         patience = min(1, context.tuning.max_no_improvement / Tuning.max_no_improvement)
         left = self.budget * patience * min(1, len(embedding.chains) / self.full_size)
-        long = self.long
+        long, context = self.long, context.with_time_share(self.time_share)
         while self.share(embedding) and not context.deadline.expired:
             earlier, is_short = embedding, self._has_few_conflicts(embedding)
             effort, long = (self.short, long) if is_short else (long, 2 * long)

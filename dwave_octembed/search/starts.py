@@ -102,6 +102,7 @@ def rim_start(
 
 
 def annealed_start(problem: Problem, rest: Problem, chip: Chip, context: Context) -> ChainEmbedding:
+    """Return the rest of a problem, drawn and annealed without its hubs."""
     return _adopt(_AROUND_HUBS(geometric_start(rest, chip, context), context), problem)
 
 

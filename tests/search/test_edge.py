@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from benchmarks.problems import tour
-from dwave_octembed import Chip, Context, Problem, embed, find_embedding
+from dwave_octembed import ChainEmbedding, Chip, Context, Deadline, Problem, embed, find_embedding
 from dwave_octembed.search.default import DefaultStrategy
 from dwave_octembed.search.engine import Pass, Route, placed_by
-from dwave_octembed.search.passes import SPARSE_ANNEAL, Remelt
+from dwave_octembed.search.passes import SPARSE_ANNEAL, SPARSE_REMELT, Remelt
+from dwave_octembed.solvers.wires.annealer import WireAnneal
 from dwave_octembed.solvers.wires.starts import geometric_start
 from tests.graphs import assert_valid, longest
 from tests.search.quality import Case, assert_quality
@@ -58,3 +59,18 @@ def test_it_is_met_even_if_the_limit_leads_the_search_astray():
     limited = Context(rng=np.random.default_rng(0), max_chain_length=free.max_chain_length)
     assert free.num_conflicts == 0
     assert search(limited).best.chains == free.chains
+
+
+def test_remelting_leaves_time_for_the_router(monkeypatch):
+    left = []
+
+    def look(self, chains, context):
+        left.append(context.deadline.remaining)
+        return chains
+
+    monkeypatch.setattr(WireAnneal, "__call__", look)
+    apart = ChainEmbedding(
+        Problem(nx.path_graph(100)), Chip(nx.path_graph(200)), [[v + (v == 99)] for v in range(100)]
+    )
+    SPARSE_REMELT.improve(apart, Context(deadline=Deadline(1e6)))
+    assert left[0] == pytest.approx(7.5e5, rel=0.01)
