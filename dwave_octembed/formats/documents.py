@@ -257,9 +257,12 @@ def _check_lone_keys(table: dict[Any, Any]) -> None:
             f"no key is a pair, so {reprlib.repr(next(iter(lone)))} may be a product: write a pair"
             " as 'a,b', and a linear term as 'a,a'"
         )
-    for key in lone.keys() - settings_in_fields(lone)[1].keys():
+    settings = lone.keys() - settings_in_fields(lone)[1].keys()
+    for key in (key for key in lone if key in settings or re.search("[*^]", str(key))):
         if not any(key in _split_key(pair) for pair in table.keys() - lone.keys()):
-            raise ValueError(f"{key!r} may be a setting: move it out of the terms")
+            if key in settings:
+                raise ValueError(f"{key!r} may be a setting: move it out of the terms")
+            raise ValueError(f"{key!r} may be a product: write a pair as 'a,b'")
 
 
 def _is_matrix_of_three(part: str, rows: list[Any], asked: str | None) -> bool:
