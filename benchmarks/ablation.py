@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import combinations, product
 from statistics import geometric_mean
 from typing import Any
 from unittest.mock import patch
@@ -19,7 +20,6 @@ from dwave.graphs import chimera_graph, pegasus_graph, zephyr_graph
 
 from benchmarks.graphs import kings_graph, renumbered, with_faults
 from benchmarks.page import Bench, rounded, table
-from benchmarks.paper.generators import noisy_bipartite
 from benchmarks.problems import disk_graph, with_hub
 from dwave_octembed.api.driver import drive
 from dwave_octembed.api.settings import Settings
@@ -44,6 +44,16 @@ def regular(degree: int, sizes: tuple[int, int, int], seed: int) -> nx.Graph:
     return nx.random_regular_graph(degree, sizes[seed % 3], seed)
 
 
+def multiplier(bits: int) -> nx.Graph:
+    """Return the graph of an array multiplier: a grid of adders, each fed by a row and a column."""
+    graph = nx.Graph()
+    for i, j in product(range(bits), repeat=2):
+        inputs = ("and", i, j), ("sum", i - 1, j + 1), ("carry", i - 1, j)
+        graph.add_edges_from(combinations([*inputs, ("sum", i, j), ("carry", i, j)], 2))
+        graph.add_edges_from(combinations([("and", i, j), ("row", i), ("column", j)], 2))
+    return graph
+
+
 def part_of(graph: nx.Graph, seed: int) -> tuple[nx.Graph, nx.Graph]:
     """Return most of a target, and the target."""
     return with_faults(graph, 0.2, 0.1, seed=seed), graph
@@ -62,13 +72,14 @@ FAMILIES: dict[str, Callable[[int], tuple[nx.Graph, nx.Graph]]] = {
         chip(s),
     ),
     "dense": lambda s: (nx.gnp_random_graph((80, 70, 45)[s % 3], 0.4, s), chip(s)),
-    "noisy bipartite": lambda s: (noisy_bipartite((80, 70, 50)[s % 3], 0.5, s), chip(s)),
-    "sparse": lambda s: (regular(4, (200, 240, 90), s), chip(s)),
-    "local": lambda s: (disk_graph((250, 280, 100)[s % 3], 12, s), chip(s)),
+    "sparse": lambda s: (regular(3, (300, 340, 150), s), chip(s)),
+    "local": lambda s: (disk_graph((200, 220, 90)[s % 3], 18, s), chip(s)),
+    "multipliers": lambda s: (multiplier((9, 10, 6)[s % 3]), chip(s)),
+    "large lattices": lambda s: (nx.triangular_lattice_graph(20, 36 + 2 * s), chip(s % 2)),
     "crowded": lambda s: (regular(3, (400, 460, 220), s), chip(s)),
     "half-dead chips": lambda s: (regular(3, (70, 90, 20), s), chip(s, 0.45)),
     "scale-free trees": lambda s: (nx.barabasi_albert_graph(120, 1, s), chip(2)),
-    "full small chips": lambda s: (regular(3, (56, 58, 60), s), chimera_graph(4)),
+    "trees on a full chip": lambda s: (nx.barabasi_albert_graph(98 + s, 1, s), chimera_graph(4)),
 }
 
 
@@ -107,18 +118,17 @@ ABLATIONS: dict[str, tuple[str, Strategy]] = {
     "`crystal`": ("lattices", without("crystal")),
     "`hubs`": ("wheels and hubs", without("hubs")),
     "`dense`": ("dense", patched(traits, DENSE_DEGREE=math.inf, DENSE_SHARE=1, ODD_EDGES=-1)),
-    "`geometric`": ("local", patched(traits, LOCAL_WIDTH=0, GLOBAL_WIDTH=0, GLOBAL_SHARE=0)),
-    "`swaps`": ("full small chips", without("swaps")),
+    "`geometric`": ("sparse", without("geometric")),
+    "locality": ("local", patched(traits, LOCAL_WIDTH=0, GLOBAL_WIDTH=0, GLOBAL_SHARE=0)),
+    "`swaps`": ("trees on a full chip", without("swaps")),
     "`router`": ("half-dead chips", without("router")),
     "`short chains`": ("scale-free trees", without("short chains")),
     "the diamond": ("dense", patched(starts, diamond_fits=lambda sides, chip: False)),
-    "a large cut's sides": ("noisy bipartite", patched(traits, UNCUT_EDGES=0)),
-    "annealing the drawing": ("sparse", patched(plane, _SWEEPS=1e-3)),
+    "annealing the drawing": ("multipliers", patched(plane, _SWEEPS=1e-3)),
     "bands": ("sparse", patched(annealer, _SOUND=math.inf)),
     "the polish": ("sparse", without(passes.POLISH)),
     "remelting": ("crowded", without(passes.SPARSE_REMELT)),
-    "stopping near the bound": ("trees", with_trials(margin=0)),
-    "dropping a beaten trial": ("lattices", with_trials(reach=math.inf)),
+    "dropping a beaten trial": ("large lattices", with_trials(reach=math.inf)),
 }
 
 

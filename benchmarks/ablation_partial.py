@@ -39,9 +39,9 @@ def chip(seed: int) -> nx.Graph:
     return with_faults(graph(size), 0.02, 0.005)
 
 
-def weighted(graph: nx.Graph, seed: int) -> nx.Graph:
-    """Return the graph with Gaussian weights."""
-    weights = np.random.default_rng(seed).normal(size=graph.number_of_edges())
+def weighted(graph: nx.Graph, seed: int, power: int = 1) -> nx.Graph:
+    """Return the graph with Gaussian weights, raised to a power."""
+    weights = np.random.default_rng(seed).normal(size=graph.number_of_edges()) ** power
     nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
     return graph
 
@@ -67,6 +67,9 @@ FAMILIES: dict[str, Callable[[int], Case]] = {
     "cubes at faults": lambda s: Case(nx.grid_graph((12, 4, 4 + s % 2)), faulty_pegasus(s), 2),
     "too large cubes": lambda s: Case(nx.grid_graph((12 + s, 5, 5)), faulty_pegasus(s), 2),
     "no lattice": lambda s: Case(weighted(nx.gnp_random_graph(35, 0.3, s), s), kings_graph(10 + s)),
+    "heavy tails, no lattice": lambda s: Case(
+        weighted(nx.gnp_random_graph(35, 0.5, s), s, power=5), kings_graph(11)
+    ),
     "short chains": lambda s: Case(nx.random_regular_graph(5, 150, s), chip(s), 2),
 }
 
@@ -75,7 +78,7 @@ PURPOSES = {
     "interactions": {
         "zeros": "grids among zeros",
         "tiles": "cubes at faults",
-        "cut-off": "no lattice",
+        "cut-off": "heavy tails, no lattice",
         "wires": "dense",
         "steep cut-off": "grids under noise",
         "hot swaps": "sparse",

@@ -8,8 +8,6 @@ from dwave_octembed._core.jit import kernel
 
 UNREACHED = -1
 
-_POWER_ITERATIONS = 24
-
 
 def component_roots(num_nodes: int, edges: Ints) -> Ints:
     """Return, for each node, the smallest node of its component.
@@ -112,14 +110,3 @@ def classical_scaling(hops: Ints | Floats) -> np.ndarray:
     axes = principal_axes(hops, 2)
     points = axes[-1] + 1j * axes[0]
     return points * hops.max() / (2 * np.abs(points).max() + 1e-9)
-
-
-def large_cut(graph: IndexGraph) -> Flags:
-    """Return each node's side: its sign in the lowest eigenvector of the adjacency matrix."""
-    tail, head = graph.edges.T.astype(np.intp)
-    n, degrees = graph.num_nodes, np.maximum(graph.degrees, 1)
-    value = np.random.default_rng(0).normal(size=n)
-    for _ in range(_POWER_ITERATIONS):
-        beside = np.bincount(tail, value[head], n) + np.bincount(head, value[tail], n)
-        value = value / 2 - beside / degrees  # the shift keeps the highest eigenvector from growing
-    return value > 0

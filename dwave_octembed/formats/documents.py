@@ -257,12 +257,9 @@ def _check_lone_keys(table: dict[Any, Any]) -> None:
             f"no key is a pair, so {reprlib.repr(next(iter(lone)))} may be a product: write a pair"
             " as 'a,b', and a linear term as 'a,a'"
         )
-    settings = lone.keys() - settings_in_fields(lone)[1].keys()
-    for key in (key for key in lone if key in settings or re.search("[*^]", str(key))):
+    for key in lone.keys() - settings_in_fields(lone)[1].keys():
         if not any(key in _split_key(pair) for pair in table.keys() - lone.keys()):
-            if key in settings:
-                raise ValueError(f"{key!r} may be a setting: move it out of the terms")
-            raise ValueError(f"{key!r} may be a product: write a pair as 'a,b'")
+            raise ValueError(f"{key!r} may be a setting: move it out of the terms")
 
 
 def _is_matrix_of_three(part: str, rows: list[Any], asked: str | None) -> bool:
@@ -307,6 +304,8 @@ def _keyed_entries(table: dict[Any, Any]) -> Iterator[Entry]:
         if isinstance(value, dict):  # a row of the matrix
             u = label_from_key(key)
             yield from (_entry((u, label_from_key(v), weight)) for v, weight in value.items())
+        elif isinstance(key, str) and re.fullmatch(r"\w+( ?[*^]+ ?\w+)+", key):
+            raise ValueError(f"{key!r} may be a product: write a pair as 'a,b'")
         else:
             yield _entry((_split_key(key), value))
 

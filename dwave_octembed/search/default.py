@@ -35,20 +35,15 @@ class Trials:
         conflict_price: The qubits that a conflict after a trial is expected to cost.
         reach: A full run seldom saves more than this factor on its trial. So one that is further
             behind a valid embedding from an earlier route is not finished.
-        margin: No contender runs against an embedding within this share of the lower bound, at
-            the default effort.
     """
 
     effort: float = 0.06
     conflict_price: float = 4
     reach: float = 1.3
-    margin: float = 0.02
 
     def finish_best(self, search: Search, routes: Sequence[Route[Search]], effort: float) -> None:
         """Follow the most promising route to its end, if any is worth it."""
         to_beat = search.best if search.succeeded else None
-        if to_beat and self._is_near_the_bound(search, to_beat):
-            return
         entries = [(route, chains) for route in routes if (chains := search.begin(route))]
         if len(entries) > 1 or to_beat:
             entries = [(route, self._trial(search, route, chains)) for route, chains in entries]
@@ -62,11 +57,6 @@ class Trials:
         if to_beat and chains.num_conflicts and self._forecast(search, chains) > to_beat.num_qubits:
             return
         search.finish(replace(route, passes=route.passes[1:]), chains, effort)
-
-    def _is_near_the_bound(self, search: Search, chains: ChainEmbedding) -> bool:
-        bound, margin = search.lower_bound, self.margin / search.context.effort
-        is_short = chains.max_chain_length <= bound.longest + 1
-        return is_short and chains.num_qubits <= (1 + margin) * bound.qubits
 
     def _trial(self, search: Search, route: Route[Search], start: ChainEmbedding) -> ChainEmbedding:
         return search.finish(replace(route, passes=route.passes[:1]), start, self.effort)

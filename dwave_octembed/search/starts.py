@@ -1,9 +1,6 @@
 """The starts of routes that are more, or less, than one placer."""
 
-import numpy as np
-
 from dwave_octembed._core.arrays import Ints
-from dwave_octembed._core.structure import large_cut
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.chains import ChainEmbedding
 from dwave_octembed.model.context import Context
@@ -29,7 +26,6 @@ from dwave_octembed.solvers.wires.starts import (
     geometric_start,
 )
 from dwave_octembed.transversal.greedy import greedy_sides
-from dwave_octembed.transversal.sides import LEFT, RIGHT
 
 _GREEDY_RUNS = 16
 _LITTLE_TIME, _LITTLE_EFFORT = 2, 0.2  # with less, the annealer may not get to valid chains
@@ -55,8 +51,6 @@ def dense_start(search: Search) -> ChainEmbedding:
     is_hurried = context.deadline.remaining < _LITTLE_TIME or context.effort < _LITTLE_EFFORT
     if not context.constraints and (is_hurried or search.has_missed):
         _offer_the_papers_layout(search, sides)
-    if search.traits.has_two_sides:  # from the transversal, the annealer often fails to find them
-        sides = np.where(large_cut(problem), LEFT, RIGHT)
     if not diamond_fits(sides, chip):
         return search.call(crowded_start, problem, chip)
     return search.call(diamond_start, problem, chip, sides)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dwave_octembed._core.arrays import Flags, Ints
 from dwave_octembed._core.graph import IndexGraph
-from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from, large_cut
+from dwave_octembed._core.structure import UNREACHED, component_roots, hops_from
 from dwave_octembed.hardware.chip import Chip
 from dwave_octembed.model.context import Context
 from dwave_octembed.model.problem import Problem
@@ -26,7 +26,6 @@ LOCAL_WIDTH = 0.25  # the most that a breadth-first layer of a local graph holds
 GLOBAL_WIDTH = 0.5  # a graph is not local if one layer holds this share
 GLOBAL_SHARE = 0.08  # unless each variable meets less than this share of the others
 ODD_EDGES = 0.1  # the most interactions within layers, as a share, in a near-bipartite graph
-UNCUT_EDGES = 0.23  # the most that a large cut leaves, in a graph with two sides
 HUB_DEGREE = 8  # a hub has so many times the median degree
 GLOBAL_HUB = 0.25  # a global hub meets this share of the variables
 LEAVES = 0.25  # from this share of variables with one neighbour, swapping them pays
@@ -152,17 +151,6 @@ class Traits:
         first, second = _layers(self.problem)[self.problem.edges].T
         within = (first == second) & (first != UNREACHED)
         return within.sum() <= ODD_EDGES * (first != UNREACHED).sum()
-
-    @cached_property
-    def has_two_sides(self) -> bool:
-        """Whether a dense graph has a large cut, and yet too many odd cycles for an OCT layout."""
-        problem = self.problem
-        if (1 - UNCUT_EDGES) * problem.num_edges > problem.num_nodes**2 / 4:
-            return False
-        if not self.is_dense or self.is_local or self.is_near_bipartite:
-            return False
-        first, second = large_cut(problem)[problem.edges].T
-        return bool((first == second).mean() <= UNCUT_EDGES)
 
     @cached_property
     def _ordinary(self) -> Ints:

@@ -134,7 +134,7 @@ def test_unclear_weights_are_refused_but_give_a_graph(write, name, contents, mes
         ('{"quadratic": {"x*y": 1, "x": 2}}', "no key is a pair"),
         ('{"h": [1, 1, 1], "J": {"01": 1, "12": 1}}', "no key is a pair"),
         ('{"terms": {"a,b": 1, "a*b*c": 2}}', "may be a product"),
-        ('{"Q": {"a,b": 1, "a^2": 2}}', "may be a product"),
+        ('{"a,b": 1, "a^2": 2}', "may be a product"),
         ('{"Q": {"0,1": 1, "offset": 3}}', "'offset' may be a setting"),
         ('[[0, 1], [1, "n/a"], [2, 3]]', "like the others, not 'n/a'"),
         ('{"couplers": [[0, 1], [1, "NA"], ["?", 3]]}', "like the others, not 'NA'"),

@@ -17,7 +17,6 @@ from dwave_octembed.solvers.wires.spans import absent_spans, chains_of, require_
 from dwave_octembed.solvers.wires.state import NONE
 from dwave_octembed.transversal.sides import LEFT, RIGHT, TRANSVERSAL, transversal_size
 
-_SPARE = 1.3  # wires per straight chain, where some of them will have to bend
 _FILL = 0.85  # the share of a window's qubits that a geometric start means to use
 _AIR = 1.6  # qubits set aside for each variable, before its interactions stretch it
 _SHARING = 0.7  # the length that interactions need, as a share of what they would need alone
@@ -42,8 +41,7 @@ def diamond_start(problem: Problem, chip: Chip, sides: Ints, context: Context) -
     The left side's chains run down the middle, and the right side's across it. Those of the
     transversal bend on the rim, and reach to the other side of it. Of the two crossings of any
     two, one is then inside. That takes as many qubits as TRIAD's triangle, but long runs of the
-    annealer end in such a round shape, and it is slow to find. Interactions within a side are
-    conflicts.
+    annealer end in such a round shape, and it is slow to find.
     """
     wires, n = require_wires(chip), problem.num_nodes
     order = circular_order(problem, context.rng)
@@ -56,10 +54,7 @@ def diamond_start(problem: Problem, chip: Chip, sides: Ints, context: Context) -
         place[rim] = along
         own = np.flatnonzero(has_segment[side])
         points[side, own] = (place[own].argsort().argsort() + 0.5) / len(own)
-        widths.append(max(1.0, len(own)))
-    first, second = sides[problem.edges].T
-    if ((first == second) & (first != TRANSVERSAL)).any():
-        widths = [_SPARE * width for width in widths]
+        widths.append(max(1, len(own)))
 
     on_wires, spans = _to_wires(points, wires, widths, context), absent_spans(n)
     for side, (wire, across) in enumerate((on_wires, on_wires[::-1])):
