@@ -1,4 +1,4 @@
-"""The shape of a graph: its components, its distances, a drawing from those, and a large cut."""
+"""The shape of a graph: its components, its distances, and a drawing from those."""
 
 import numpy as np
 

@@ -24,10 +24,31 @@ _ROUTINGS, _ROUTED = 4, 800  # the most repairs of hubs, and of variables in all
 _BRIEF = 0.1  # the effort for chains that are nearly right
 
 _SPARSE = WireSchedule(2.4, 0.13, penalty=(4, 30), in_bands=True)
-_DENSE = WireSchedule(0.95, penalty=(12, 30), history_step=2, pull=0.5)
 # A problem jams in the middle of the chip. It takes heat, and dear conflicts, to spread it out.
 _MELT = WireSchedule(6, 0.13, penalty=(60, 300), pull=2, gives_up=False)
 _THAW = WireSchedule(2.2, penalty=(16, 60), history_step=2, pull=0.5, gives_up=False)
+
+
+@dataclass(frozen=True)
+class DenseAnneal:
+    """Anneals a dense start, and the hotter the fewer neighbours a variable has.
+
+    A very dense problem starts near its best shape. A sparser one has more to rearrange.
+
+    Attributes:
+        schedule: For a problem of ``dense_degree`` or more.
+        hottest: The highest temperature at which cooling begins.
+    """
+
+    schedule: WireSchedule = WireSchedule(0.95, penalty=(12, 30), history_step=2, pull=0.5)
+    dense_degree: float = 30
+    hottest: float = 1.7
+    stage_name = WireAnneal.stage_name
+
+    def __call__(self, embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
+        sparseness = max(1, self.dense_degree / max(1, embedding.problem.degrees.mean()))
+        temperature = float(min(self.schedule.temperature * sparseness, self.hottest))
+        return WireAnneal(replace(self.schedule, temperature=temperature))(embedding, context)
 
 
 @dataclass(frozen=True)
@@ -144,7 +165,7 @@ def route_hubs(embedding: ChainEmbedding, context: Context) -> ChainEmbedding:
 
 SPARSE_ANNEAL = Pass(WireAnneal(_SPARSE))
 SPARSE_REMELT = _remelting(_MELT)
-DENSE_ANNEAL = Pass(WireAnneal(_DENSE), effort=_dense_anneal_share)
+DENSE_ANNEAL = Pass(DenseAnneal(), effort=_dense_anneal_share)
 DENSE_REMELT = _remelting(_THAW)
 
 ROUTE = Pass(Repair())
