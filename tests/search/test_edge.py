@@ -18,8 +18,8 @@ from tests.search.quality import Case, assert_quality
 from tests.search.test_quality import CHIMERA, PEGASUS
 
 CROWDED = {
-    "3-regular 220 into Chimera": Case(nx.random_regular_graph(3, 220, 1), CHIMERA, 724, 7),
-    "a tour of 11 into Pegasus": Case(tour(11), PEGASUS, 1074, 13),
+    "3-regular 220 into Chimera": Case(nx.random_regular_graph(3, 220, 1), CHIMERA, 721, 7.5),
+    "a tour of 11 into Pegasus": Case(tour(11), PEGASUS, 1047, 13),
 }
 
 

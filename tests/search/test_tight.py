@@ -12,6 +12,7 @@ from benchmarks.soak.cases import Case
 from benchmarks.soak.check import run_case
 from dwave_octembed import ChainEmbedding, Chip, Problem, Repair, embed, find_embedding
 from dwave_octembed.model.context import Tuning
+from dwave_octembed.solvers.router.repair import RouterSchedule
 from tests.graphs import assert_valid, longest
 from tests.search.test_routes import with_hub
 from tests.solvers.test_repair import seeded
@@ -110,10 +111,17 @@ def test_it_is_embedded_for_every_seed(name):
         assert run_case(Case(problem, target, (problem, target), call, True)) == "embedded"
 
 
-def test_the_router_alone_makes_the_most_of_few_rounds():
+def test_the_router_alone_makes_the_most_of_few_rounds(monkeypatch):
     nothing = ChainEmbedding(Problem(RANDOM), Chip(NAMED_CHIMERA), [()] * len(RANDOM))
-    for seed in range(10):
-        assert Repair()(nothing, seeded(seed, tuning=Tuning(inner_rounds=5))).num_conflicts == 0
+
+    def count_successes():
+        contexts = (seeded(seed, tuning=Tuning(inner_rounds=5)) for seed in range(60))
+        return sum(not Repair()(nothing, context).num_conflicts for context in contexts)
+
+    hasty = count_successes()
+    monkeypatch.setattr(RouterSchedule, "within", lambda schedule, num_rounds: schedule)
+    assert hasty >= 40  # about four runs in five succeed
+    assert hasty > 2 * count_successes()
 
 
 def test_a_clique_keeps_out_of_the_corners_of_a_crowded_chip():

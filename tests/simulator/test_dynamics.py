@@ -220,9 +220,36 @@ def test_coupler_groups_are_oceans():
     assert sorted(ours["per_group_coupling_range"]) == pytest.approx(sorted(theirs))
 
 
-@pytest.mark.parametrize("num_sweeps", [5, 50])
-def test_the_rotor_anneals_as_oceans_does(num_sweeps):
+def plain_rotor_energies(bqm, num_sweeps, num_reads):
+    """Metropolis updates of each rotor in turn, to one of 256 angles, for all reads at once."""
+    rng, qubits = np.random.default_rng(0), sorted(bqm.variables)
+    h = np.array([bqm.linear[q] for q in qubits])
+    j = np.array([[bqm.adj[p].get(q, 0) for q in qubits] for p in qubits])
+    angles = np.pi * rng.integers(2, size=(len(qubits), num_reads))
+    for s in np.linspace(0, 1, num_sweeps):
+        for qubit, old in enumerate(angles):
+            new = np.pi / 128 * rng.integers(256, size=num_reads)
+            field = 13 * s**1.6 * (h[qubit] + j[qubit] @ np.cos(angles))
+            rise = field * (np.cos(new) - np.cos(old))
+            rise -= 15 * (1 - s) ** 5 * (np.sin(new) - np.sin(old))
+            angles[qubit] = np.where(rise < rng.exponential(size=num_reads), new, old)
+    return bqm.energies((np.where(np.cos(angles.T) > 0, 1, -1), qubits))
+
+
+@pytest.mark.parametrize("num_sweeps", [2, 5, 20])
+def test_the_rotor_anneals_as_a_plain_loop_does(num_sweeps):
     chip = SimulatedChipSampler("chimera:2", dynamics="rotor")
+    bqm = dimod.generators.uniform(chip.to_networkx_graph(), "SPIN", low=-0.3, high=0.3, seed=0)
+    keywords = {"num_sweeps": num_sweeps, "num_reads": 4000, "seed": 0, "auto_scale": False}
+    ours, plain = (
+        chip.sample(bqm, **keywords).record.energy,
+        plain_rotor_energies(bqm, num_sweeps, 4000),
+    )
+    assert abs(ours.mean() - plain.mean()) < 4 * np.sqrt((ours.var() + plain.var()) / 4000)
+
+
+def test_the_rotor_settles_where_oceans_does():
+    chip, num_sweeps = SimulatedChipSampler("chimera:2", dynamics="rotor"), 50
     bqm = dimod.generators.uniform(chip.to_networkx_graph(), "SPIN", low=-0.3, high=0.3, seed=0)
     keywords, s = {"num_reads": 2000, "seed": 0}, np.linspace(0, 1, num_sweeps)
     ours = chip.sample(bqm, num_sweeps=num_sweeps, auto_scale=False, **keywords).record.energy

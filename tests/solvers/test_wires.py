@@ -20,7 +20,7 @@ from dwave_octembed import (
 from dwave_octembed._core.graph import IndexGraph, read_graph
 from dwave_octembed.hardware.chip import read_chip
 from dwave_octembed.paper.biclique import biclique_of
-from dwave_octembed.solvers.wires.annealer import WireAnnealer, WireSchedule
+from dwave_octembed.solvers.wires.annealer import _HANDOVER, WireAnnealer, WireSchedule
 from dwave_octembed.solvers.wires.refit import survey
 from dwave_octembed.solvers.wires.spans import chains_of, qubits_of, spans_of
 from dwave_octembed.solvers.wires.starts import diamond_start
@@ -136,7 +136,7 @@ def test_a_run_in_bands_never_overfills_a_shore_and_ends_on_wires(family, faults
     problem = read_graph(nx.random_regular_graph(3, 40, seed=1), "S")[0]
     start = GeometricEmbed()(problem, biclique_of(chip), context).chi
     annealer = WireAnnealer(start, WireSchedule(2.0, in_bands=True), 10, context)
-    for progress in np.linspace(0, 0.9, 10):
+    for progress in np.linspace(0, _HANDOVER, 10):
         annealer.advance(progress)
         assert_shores_are_true(annealer)
     assert annealer._placement.load.max() > 1

@@ -156,7 +156,7 @@ def try_move(state: Partition, move: Move, length_cost: Floats, allowed: float) 
     """Make the move if the chains stay connected, and the cost rises by no more than is allowed."""
     variable, given, recipient, taken, donor = move
     returned = given if recipient == donor else NONE
-    growth = resize_cost(state, length_cost, variable, (taken != NONE) - (given != NONE))
+    growth = resize_cost(state, length_cost, variable, int(taken != NONE) - int(given != NONE))
     if donor != nobody(state):
         growth += resize_cost(state, length_cost, donor, (returned != NONE) - 1)
     if growth > allowed and not (state.chains[variable].num_unmet or state.chains[donor].num_unmet):
@@ -213,7 +213,7 @@ def _estimate_rise(state: Partition, variable: int, old: int, new: int, ignored:
     chain, stamp, rise = state.chains[variable], next_stamp(state), 0.0
     num_kept = chain.length - (old != NONE)
     if not num_kept:
-        change = (old != NONE) - (new != NONE)
+        change = int(old != NONE) - int(new != NONE)
         rise += change * state.demands[qubit_demand(state, variable)].weight
     if old != NONE:
         served = state.serves[start[old] : start[old + 1]]
